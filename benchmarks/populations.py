@@ -1,6 +1,8 @@
 """`evaluate` on populations, against OpenSeesPy and plain NumPy or SciPy; and where the kernel's time goes."""
 
+import os
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -105,25 +107,29 @@ def frequencies():
         row(name, *times, times[1:].min() / times[0], f"{difference:.0e}")
 
 
-def population_time(name, count):
-    problem = sizing_problem(name)
-    X = designs(problem, count)
-    return float(best_times([partial(problem.evaluate, X)], 7)[0]), float(problem.evaluate(X)[1].sum())
+def on_threads(count, function, *arguments):
+    os.environ.update(threads(count))
+    try:
+        return function(*arguments)
+    finally:
+        os.environ.update(threads(1))
+
+
+def pure_arithmetic(count):
+    """Work that shares nothing and stays in the cache: no program can gain more from a second core."""
+    A = np.random.default_rng(0).random((200, 200))
+    with ThreadPoolExecutor(count) as pool:
+        list(pool.map(lambda _: [np.dot(A, A)[0, 0] for _ in range(150)], range(2)))
 
 
 def two_cores():
-    header("Two cores against one", "Designs", "times", "Same results")
+    header("Two cores against one", "Designs", "times", "Pure arithmetic", "Same results")
     for name, count in ("tower25", 400_000), ("bar200", 40_000), ("dome600-frequency", 500):
-        runs = [
-            in_fresh_process("populations", f"population_time({name!r}, {count})", **threads(n))[0]
-            for n in (1, 2, 1, 2)
-        ]
-        row(
-            name,
-            count,
-            min(runs[0][0], runs[2][0]) / min(runs[1][0], runs[3][0]),
-            "yes" if runs[0][1] == runs[1][1] else "NO",
-        )
+        problem = sizing_problem(name)
+        runs = [partial(on_threads, n, problem.evaluate, designs(problem, count)) for n in (1, 2)]
+        same = np.array_equal(*(run()[1] for run in runs))
+        times = best_times([*runs, *(partial(pure_arithmetic, n) for n in (1, 2))], 5 if count < 1000 else 25)
+        row(name, count, times[0] / times[1], times[2] / times[3], "yes" if same else "NO")
 
 
 def bookkeeping():

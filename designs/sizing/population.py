@@ -76,7 +76,8 @@ class Populations:
             6 if self.brief.shapes or self.brief.details or _buckling_problems(self.brief) else 1
         )  # for terms member by member
         most = min(CHUNK // forces, max(CHUNK // (16 * len(self.layout.twins[0])), CHUNK // (4 * forces)))
-        most = CHUNK // forces if self._inverses.compiled else most
+        if self._inverses.compiled:  # few temporaries; and threads wait for each other between calls, so make few
+            most = 4 * CHUNK // forces
         in_chunks(fill, count, most, 0 if self._singly else self.cost)
         return f[: len(X)], G.T[: len(X)]
 
