@@ -11,7 +11,6 @@ from rich.table import Table
 from rich.text import Text
 
 from trussopt.cli.streams import printable
-from trussopt.reading.wording import text
 from trussopt.views.tables import joints, results, tolerances
 from trussopt.views.tables.sheet import Sheet
 
@@ -43,7 +42,9 @@ def show(sheet: Sheet) -> None:
             Text(printable(heading).replace(" (", "\n(")), justify="right" if numeric else "left", overflow="fold"
         )
     for i, row in enumerate(sheet.rows):
-        table.add_row(*(Text(printable(text(cell))) for cell in row), style="bold red" if i in sheet.failing else "")
+        table.add_row(
+            *(Text(printable(sheet.text(cell))) for cell in row), style="bold red" if i in sheet.failing else ""
+        )
     say()
     say(sheet.title, "bold")
     # Into a file or a pipe, a table keeps its natural width.

@@ -20,9 +20,10 @@ from trussopt.model.build import build_brief
 from trussopt.model.draft import Draft, check_finished
 from trussopt.model.removal import checked_remains, ground_of, pruned_document, removal_notes, removal_warnings
 from trussopt.model.rows import Context
-from trussopt.model.schema import FORMAT, ModelFile, UnitsTable
+from trussopt.model.schema import FORMAT, TITLE_BLOCK, ModelFile, UnitsTable
 from trussopt.model.sized import sized_document
 from trussopt.model.validation import validate
+from trussopt.reading.display import Display
 from trussopt.reading.documents import Document, check_format
 from trussopt.reading.frames import is_frame, plain
 from trussopt.reading.text import prefixed
@@ -42,6 +43,14 @@ class ModelRecord:
     @property
     def document(self) -> Document:
         return self.draft.document
+
+    @cached_property
+    def display(self) -> Display:
+        return Display(self.units, {kind: unit for kind, unit in self.file.display if unit})
+
+    @property
+    def title_block(self) -> dict[str, str]:
+        return {key: getattr(self.file, key) or "" for key in TITLE_BLOCK}
 
     def redrafted(self, **keys: Any) -> Draft:
         """With these top-level keys in place of its own; None removes a key."""
@@ -88,9 +97,11 @@ class ModelRecord:
 
     @property
     def lasting_digest(self) -> str:
-        """As a checkpoint of format 1 knows the model: without waivers, and by the first fields of its sections."""
+        """As a checkpoint of format 1 knows the model: without waivers or keys that only change what is shown, and by
+        the first fields of its sections."""
         limits = {key: value for key, value in self.document.get("limits", {}).items() if key != "unchecked"}
-        document = self.document | {"limits": limits}
+        document = {key: value for key, value in self.document.items() if key not in ("display", *TITLE_BLOCK)}
+        document["limits"] = limits
         if not limits and self.document.get("limits") != {}:
             del document["limits"]
         return self._hash(document, 11)

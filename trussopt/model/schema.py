@@ -29,9 +29,11 @@ from trussopt.model.validation import (
     Table,
     amount,
 )
+from trussopt.reading.display import KINDS
 from trussopt.reading.units import in_si
 
 FORMAT = 1
+TITLE_BLOCK = ("project", "author", "checker", "revision")
 
 Factors = Annotated[
     tuple[Positive, ...],
@@ -55,6 +57,21 @@ class UnitsTable(Table):
     @classmethod
     def _known(cls, unit: str, info: ValidationInfo) -> str:
         in_si(unit, info.field_name or "")
+        return unit
+
+
+class DisplayTable(Table):
+    area: StrictStr | None = None
+    section: StrictStr | None = None
+    displacement: StrictStr | None = None
+    stress: StrictStr | None = None
+    force: StrictStr | None = None
+
+    @field_validator("*")
+    @classmethod
+    def _known(cls, unit: str | None, info: ValidationInfo) -> str | None:
+        if unit is not None:
+            in_si(unit, KINDS[info.field_name or ""])
         return unit
 
 
@@ -219,7 +236,12 @@ class LayoutTable(Table):
 class ModelFile(Table):
     format: StrictInt
     title: StrictStr = ""
+    project: Label | None = None
+    author: Label | None = None
+    checker: Label | None = None
+    revision: Label | None = None
     units: UnitsTable
+    display: DisplayTable = Field(default_factory=DisplayTable)
     gravity: Annotated[float, amount("acceleration")] | None = None
     mass_matrix: Literal["consistent", "lumped"] = "consistent"
     mass_cases: dict[str, Annotated[float, amount(zero=True)]] = Field(default_factory=dict)

@@ -28,7 +28,7 @@ _TOP_LEVEL: tuple[str, ...] = (
     "mass_matrix",
     "title",
 )
-_TOP_LEVEL += ("mass_cases", "second_order", "imperfection")
+_TOP_LEVEL += ("mass_cases", "second_order", "imperfection", "project", "author", "checker", "revision")
 
 
 class Table(BaseModel):

@@ -18,6 +18,7 @@ _PSI = _LBF / _INCH**2
 # The usual units in SI, which spares most runs the half second that Pint takes to load.
 COMMON: dict[str, dict[str, float]] = {
     "length": {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": _INCH, "ft": 0.3048},
+    "area": {"mm^2": 1e-6, "in^2": _INCH**2},
     "force": {"N": 1.0, "kN": 1e3, "MN": 1e6, "lbf": _LBF, "kip": 1e3 * _LBF},
     "mass": {"kg": 1.0, "g": 1e-3, "t": 1e3, "lb": _POUND},
     "stress": {"Pa": 1.0, "kPa": 1e3, "bar": 1e5, "MPa": 1e6, "GPa": 1e9, "psi": _PSI, "ksi": 1e3 * _LBF / _INCH**2},

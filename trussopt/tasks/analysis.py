@@ -133,11 +133,8 @@ class AnalysisRecord:
         )
 
     def case_utilizations(self, case: int) -> Floats:
-        """Each member's highest in a named case, wherever its vehicle stands."""
-        forces = self.solution.statics.forces[:, columns := self.model.brief.columns.of(np.array([case]))]
-        bent = self.verdict.details.bending_utilizations[:, np.isin(self.model.brief.strength_cases, columns)]
-        used = np.fmax.reduce([each.utilization(forces).max(axis=1) for each in self.verdict.resistances])
-        return np.fmax(used, bent.max(axis=1, initial=0.0))
+        """Each member's highest in a named case, wherever its vehicle stands. Slenderness counts only if it fails."""
+        return self.verdict.utilizations_in(self.model.brief.columns.of(np.array([case])))
 
     @property
     def second_order(self) -> bool:

@@ -12,9 +12,9 @@ from designs.sizing.limits import Limit, count_distinct
 from designs.sizing.quantities import InverseStability
 from designs.sizing.response import Solution
 from fea.arrays import Floats, Ints
-from fea.checks import COMPRESSION
+from fea.checks import ANY_FORCE, COMPRESSION
 from fea.errors import InputError
-from trussopt.tasks.checks import Check
+from trussopt.tasks.checks import FEASIBLE_UP_TO, Check
 from trussopt.tasks.details import Details
 from trussopt.tasks.extremes import positions
 
@@ -56,6 +56,11 @@ class Verdict:
         self.details = Details(brief, table, self.forces)
         bent = self.details.bending_utilizations.max(axis=1)
         self.member_utilizations: Floats = np.maximum(self._worst.max(axis=0, initial=0.0), bent)
+        # Slenderness says nothing of how hard a member works, so here it counts only where it is exceeded.
+        forced = np.array([each.sense != ANY_FORCE for each in self.resistances], bool)
+        self._telling = np.where(forced[:, None] | (self._worst > FEASIBLE_UP_TO), self._worst, 0.0)
+        self.strength_utilizations: Floats = np.maximum(self._telling.max(axis=0, initial=0.0), bent)
+        self.strength_checked = bool(forced.any() or self._telling.any())
         self.joint_checks = [joint.checks[0] for joint in self.details.joints if joint.checks]
 
     @property
@@ -66,6 +71,16 @@ class Verdict:
                 *(check.utilization for check in self.limit_checks + self.joint_checks),
             ]
         )
+
+    def utilizations_in(self, columns: Ints) -> Floats:
+        """As `strength_utilizations`, over these columns alone."""
+        forces = self.solution.statics.forces[:, columns]
+        used = [
+            each.utilization(forces).max(axis=1) if each.sense else telling
+            for each, telling in zip(self.resistances, self._telling, strict=True)
+        ]
+        bent = self.details.bending_utilizations[:, np.isin(self.brief.strength_cases, columns)]
+        return np.fmax.reduce([*used, bent.max(axis=1, initial=0.0)])
 
     @cached_property
     def group_checks(self) -> list[list[Check]]:

@@ -6,7 +6,6 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from trussopt.reading.wording import text
 from trussopt.views.tables.sheet import Sheet
 
 
@@ -23,7 +22,7 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"text": text, "numeric_columns": _numeric_columns}
+    environment.filters |= {"numeric_columns": _numeric_columns}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment
 

@@ -15,7 +15,7 @@ def test_the_main_job(cli):
     status, out, err = cli("optimize", "tower25", "--plot", "t.png", "--save", "sized.toml", "--json", "r.json")
     assert (status, err) == (0, "")
     assert "232.309" in out
-    assert ["A6", "0.568953", "4.298", "0.04256", "41.191", "1.000", "buckling", "16", "sway"] in [
+    assert ["A6", "0.569", "4.298", "0.04256", "41.19", "1.000", "buckling", "16", "sway"] in [
         line.split() for line in out.splitlines()
     ]
     assert Path("t.png").read_bytes().startswith(b"\x89PNG")

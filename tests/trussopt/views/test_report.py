@@ -340,7 +340,7 @@ def test_inputs_are_shown_as_understood():
         combinations={"uls": {"odd": 1.35}},
     )
     tables = {title: rows[1:] for title, rows in Page(as_html(model_sheets(model.record))).tables.items()}
-    assert tables["Materials"] == [["steel", "200000000", "8000", "1.2e-05"]]
+    assert tables["Materials"] == [["steel", "200,000,000", "8000", "1.2e-05"]]
     assert tables["Added masses"] == [["apex", "500"]]
     assert tables["Supports"] == [["1", "held along x, y"], ["2", "held along y; spring along x, 2000 kN/m"]]
     assert tables["Temperatures"] == [["odd", "left", "30", "0.00036"]]

@@ -207,6 +207,8 @@ def _left_behind(model: ModelRecord) -> list[str]:
         "limits and member checks": brief.limits or brief.rules or brief.most_sections,
         "the objective": file.objective.model_fields_set,
         "tolerances": "tolerances" in model.document,
+        "`display`": model.display.chosen,
+        "the title block": any(model.title_block.values()),
     }
     names = [name for name, present in found.items() if present]
     return [f"the deck holds the present design for analysis, without {', '.join(names)}"] if names else []

@@ -7,13 +7,14 @@ from fea.errors import InputError
 from trussopt.exchange import toml_text as toml
 from trussopt.exchange.spreadsheets import NOT_IN_XML
 from trussopt.exchange.tables.labels import cell_label
+from trussopt.model.schema import TITLE_BLOCK
 from trussopt.model.validation import label
 from trussopt.reading.cells import clean
 from trussopt.reading.documents import parse_toml
 from trussopt.reading.numbers import decimal_marks, read_numbers
 from trussopt.reading.tables import TOTALS
 
-TEXT_KEYS = ("title", "section", "catalog", "material")
+TEXT_KEYS = ("title", *TITLE_BLOCK, "section", "catalog", "material")
 
 
 def literal(text: str) -> Any:

@@ -26,6 +26,7 @@ class Chapter:
     sheets: Sequence[Sheet] = ()
     points: Sequence[str] = ()  # a list, after the lines
     figure: "Figure | None" = None
+    drawings: Sequence["Figure"] = ()  # at the page's full width, before the tables
     scene: dict[str, Any] | None = None  # for the viewer
 
 
@@ -39,6 +40,7 @@ class Report:
     warnings: Sequence[str] = ()
     scope: Sequence[str] = ()  # what was and was not checked
     record: Mapping[str, Any] = field(default_factory=dict)  # what it takes to repeat the calculation
+    title_block: Mapping[str, str] = field(default_factory=dict)  # project, author, checker and revision
     compact: bool = False  # for one printed page
 
 
@@ -47,7 +49,11 @@ def as_page(report: Report) -> str:
         replace(chapter, sheets=[cut(sheet, MOST_ROWS) for sheet in chapter.sheets if sheet.rows])
         for chapter in report.chapters
     ]
-    chapters = [each for each in chapters if each.lines or each.sheets or each.points or each.figure or each.scene]
+    chapters = [
+        each
+        for each in chapters
+        if each.lines or each.sheets or each.points or each.figure or each.drawings or each.scene
+    ]
     script = '"use strict";\n' + "".join(map(_asset, SCRIPTS)) if any(each.scene for each in chapters) else ""
     return render(
         "page.html",

@@ -4,7 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from trussopt.reading.display import DIGITS, Exact, figure
 from trussopt.reading.units import Units
+from trussopt.reading.wording import Utilization
 
 
 @dataclass(frozen=True)
@@ -14,6 +16,12 @@ class Sheet:
     rows: Sequence[Sequence[Any]]
     failing: frozenset[int] = frozenset()  # rows to mark
     caption: str = ""
+    digits: int = DIGITS  # more where the numbers are the user's own
+
+    def text(self, cell: Any) -> str:
+        if isinstance(cell, float) and not isinstance(cell, Utilization | Exact):
+            return figure(float(cell), self.digits)
+        return "" if cell is None else str(cell)
 
 
 def headed(name: str, units: Units, kind: str) -> str:
@@ -43,7 +51,9 @@ def cut(sheet: Sheet, most: int) -> Sheet:
     note = f"Showing {most:,} of {len(sheet.rows):,} rows"
     note += f", with {len(marked):,} of the {len(sheet.failing):,} that fail." if marked else "."
     failing = frozenset(k for k, i in enumerate(kept) if i in sheet.failing)
-    return Sheet(sheet.title, sheet.headings, [sheet.rows[i] for i in kept], failing, f"{sheet.caption} {note}".strip())
+    return replace(
+        sheet, rows=[sheet.rows[i] for i in kept], failing=failing, caption=f"{sheet.caption} {note}".strip()
+    )
 
 
 def from_columns(title: str, columns: Mapping[str, Sequence[Any]], caption: str = "") -> Sheet:
