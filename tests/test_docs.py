@@ -10,11 +10,11 @@ import trussopt
 from trussopt.model import limits, schema
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def text(name):
-    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+    return next(page for page in PAGES if page.name == name).read_text(encoding="utf-8")
 
 
 def blocks(page, language):
@@ -23,7 +23,7 @@ def blocks(page, language):
 
 @pytest.mark.parametrize(
     "name",
-    ["../README.md", "tutorial.md", "steel.md", "beyond-linear.md", "joints.md", "optimisers.md", "tolerances.md"],
+    ["README.md", "first-truss.md", "steel.md", "beyond-linear.md", "joints.md", "optimisers.md", "tolerances.md"],
 )
 def test_python_examples(name):
     examples = blocks(text(name), "python")
@@ -33,8 +33,8 @@ def test_python_examples(name):
 
 
 def test_the_tutorials_commands(cli):
-    Path("shed.toml").write_text(blocks(text("tutorial.md"), "toml")[0])
-    commands = re.findall(r"^    trussopt (.*)", text("tutorial.md"), re.MULTILINE)
+    Path("shed.toml").write_text(blocks(text("first-truss.md"), "toml")[0])
+    commands = re.findall(r"^    trussopt (.*)", text("first-truss.md"), re.MULTILINE)
     assert [cli(*shlex.split(each, comments=True))[0] for each in commands] == [0, 0, 1, 0, 0, 0]
 
 
@@ -51,7 +51,7 @@ def test_links(page):
 
 def test_the_reference_is_complete():
     assert [
-        name for name in trussopt.__all__ if not getattr(trussopt, name) or f"`{name}`" not in text("reference.md")
+        name for name in trussopt.__all__ if not getattr(trussopt, name) or f"`{name}`" not in text("commands.md")
     ] == []
     manual = text("model-file.md") + text("steel.md") + text("tolerances.md") + text("layout.md")
     tables = [

@@ -1,4 +1,4 @@
-"""Published answers are from the AISC Design Examples v16.0 and the sources in docs/bending.md."""
+"""Published answers are from the AISC Design Examples v16.0 and the sources in docs/reference/bending.md."""
 
 import numpy as np
 import pytest

@@ -1,4 +1,4 @@
-"""Published answers are from the AISC Design Examples v16.0 and the Eurocode sources in docs/verification.md."""
+"""Answers are from the AISC Design Examples v16.0 and the sources in docs/explanation/verification.md."""
 
 import numpy as np
 import pytest

@@ -22,7 +22,7 @@ DOWN = [[0, 0], [0, 0], [0, -6e3]]
 
 
 def test_the_page_runs_and_names_everything():
-    page = (Path(__file__).parents[2] / "docs" / "analysis.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "how-to" / "arrays.md").read_text(encoding="utf-8")
     exec(re.findall(r"```python\n(.*?)```", page, re.DOTALL)[0], {})
     assert len(fea.__all__) <= 12
     assert [name for name in fea.__all__ if f"`{name}" not in page] == []

@@ -1,4 +1,4 @@
-"""Springs, pressure vessels and welded beams. `docs/components.md` lists their keywords."""
+"""Springs, pressure vessels and welded beams. `docs/reference/components.md` lists their keywords."""
 
 from collections.abc import Mapping
 from typing import Any, ClassVar

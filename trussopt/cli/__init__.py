@@ -10,7 +10,7 @@ from trussopt.cli.streams import FAULT, INTERRUPTED, PIPE_CLOSED, REFUSED, guard
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Exit status: 0 if all limits are met, 1 if one is not, and for nothing else; see docs/reference.md."""
+    """Exit status: 0 if all limits are met, 1 if one is not, and for nothing else; see docs/reference/commands.md."""
     gc.set_threshold(300_000)  # importing and reading make many objects and little garbage
     logging.getLogger("trussopt").handlers = [_Notices()]
     with guarded() as (out, err):

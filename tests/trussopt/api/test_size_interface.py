@@ -15,7 +15,7 @@ from trussopt import InputError, Spring, Vessel, WeldedBeam
 from trussopt.cli import main
 from trussopt.tasks.parts import keys
 
-SAMPLES, DOCS = ROOT / "tests" / "samples", ROOT / "docs" / "components.md"
+SAMPLES, DOCS = ROOT / "tests" / "samples", ROOT / "docs" / "reference" / "components.md"
 SPRING, VESSEL = str(SAMPLES / "spring-format-1.toml"), str(SAMPLES / "vessel-format-1.json")
 GIVEN = {"wire_diameter": "2 mm", "mean_diameter": "20 mm", "active_coils": 10, "free_length": "75 mm"}
 

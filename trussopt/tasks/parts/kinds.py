@@ -1,4 +1,4 @@
-"""The three kinds of part. `docs/components.md` lists their keywords."""
+"""The three kinds of part. `docs/reference/components.md` lists their keywords."""
 
 import re
 
