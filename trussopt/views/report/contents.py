@@ -12,8 +12,9 @@ from trussopt.tasks.result import ResultRecord
 from trussopt.views import plots
 from trussopt.views.report import scope
 from trussopt.views.report.page import MOST_ROWS, Chapter, Report
+from trussopt.views.report.parts import part_report
 from trussopt.views.report.scene import MOST_MEMBERS, scene
-from trussopt.views.tables import joints, parts, results, schedules, tolerances
+from trussopt.views.tables import joints, results, schedules, tolerances
 from trussopt.views.tables.inputs import model_sheets
 
 SEARCH, APPENDIX = "Search", "Appendix: long tables of inputs"  # the last chapters
@@ -27,7 +28,7 @@ def report_of(subject: object) -> Report:
         report = _truss(subject.analysis, subject) if subject.analysis else _problem(subject)
         met = (subject.analysis or subject).feasible
     elif isinstance(subject, PartRecord):
-        report, met = _component(subject), subject.feasible
+        report, met = part_report(subject), subject.feasible
     else:
         raise InputError(f"report: cannot report on {kind_of(subject)}; give an analysis, a result or a sized part")
     return _with_tolerances(report, subject.assessment, met) if subject.assessment else report
@@ -80,20 +81,6 @@ def _problem(result: ResultRecord) -> Report:
         unmet,
         scope=[checked],
         record={"Method": result.method, "Seed": result.seed},
-    )
-
-
-def _component(part: PartRecord) -> Report:
-    chapters = [Chapter("Calculation", (), parts.sheets(part))]
-    record = {"Method": part.search["method"], "Seed": part.search["seed"]} if part.search else {}
-    return Report(
-        part.title,
-        "met" if part.feasible else "unmet",
-        part.verdict,
-        chapters,
-        warnings=part.warnings,
-        record=record,
-        compact=True,
     )
 
 
