@@ -153,7 +153,7 @@ def test_the_kept_sample_of_format_1_opens_whole():
 
 def test_every_example_loads_without_a_warning():
     assert [name for name in examples.TRUSSES if load(name).warnings] == []
-    assert len(examples.TRUSSES) == 26
+    assert len(examples.TRUSSES) == 27
 
 
 def generated(frame, loads):
