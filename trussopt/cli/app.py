@@ -43,6 +43,7 @@ for command in (
     convert,
     browse.examples,
     browse.catalogs,
+    browse.schema,
 ):
     app.command()(command)
 app.add_typer(generate_app, name="generate")

@@ -50,6 +50,31 @@ def write_to_edit(text: str, output: str) -> None:
         terminal.say(f"Wrote {path}. Edit it, then: trussopt {command} {path}")
 
 
+def schema(
+    output: Annotated[
+        str, Option("--output", "-o", metavar="FILE", help="Where; - for standard output.")
+    ] = "trussopt.schema.json",
+) -> None:
+    """Write the JSON Schema of model files, for an editor."""
+    from trussopt.cli import terminal
+    from trussopt.exchange.json_schema import model_schema
+    from trussopt.reading.documents import as_json
+    from trussopt.reading.text import write_text
+
+    path, text = Path(output), as_json(model_schema())
+    if output == "-":
+        print(text, end="")
+        return
+    opening = text.split(",")[:2]  # the draft and the title, which tell the schema of any release from a user's file
+    if path.is_file() and path.read_text("utf-8", "replace").split(",")[:2] not in (opening, [""]):
+        raise InputError(f"{path} exists and was left as it is; name another file with --output")
+    write_text(path, text)
+    where = path.as_posix() if path.is_absolute() else f"./{path.as_posix()}"
+    terminal.say(f"Wrote {path}. For a model in this folder:")
+    terminal.say(f"  in TOML, make its first line  #:schema {where}")
+    terminal.say(f'  in JSON, add the key  "$schema": "{where}"')
+
+
 def catalogs(
     name: Annotated[str | None, Argument(metavar="[NAME]", help="A built-in catalogue, or a CSV file.")] = None,
     length: Annotated[str | None, Option(metavar="UNIT", help="Of the table.  [default: mm, or in for AISC]")] = None,

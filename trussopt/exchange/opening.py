@@ -44,6 +44,8 @@ def read_draft(path: Path, units: GivenUnits = None, tolerance: float | str | No
 @without_collection()
 def open_draft(draft: Draft) -> ModelRecord:
     """Read the tables that it names, and validate it."""
+    if "$schema" in draft.document:  # a word to the editor, and no part of the model
+        draft = replace(draft, document={key: value for key, value in draft.document.items() if key != "$schema"})
     try:
         stated_units(draft.document)
         if "layout" in draft.document:

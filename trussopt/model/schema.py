@@ -1,4 +1,7 @@
-"""The keys of a model file, format 1. Tables of rows are read in `rows`, which is faster and names the row."""
+"""The keys of a model file, format 1; keys.toml says what each means.
+
+Tables of rows are read in `rows`, which is faster and names the row.
+"""
 
 import re
 from typing import Annotated, Any, Literal, Self

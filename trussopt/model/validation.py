@@ -1,5 +1,6 @@
 """Pydantic tables whose numbers may carry units, and whose errors name the key."""
 
+from dataclasses import dataclass
 from typing import Annotated, Any, TypeVar
 
 from pydantic import (
@@ -46,17 +47,23 @@ class Table(BaseModel):
         return data
 
 
-def amount(kind: str = "", *, zero: bool = False, signed: bool = False) -> BeforeValidator:
-    """A positive quantity of this kind, unless zero or any sign is allowed."""
+@dataclass(frozen=True)
+class Amount:
+    kind: str
+    zero: bool
+    signed: bool
 
-    def convert(value: Any, info: ValidationInfo) -> float:
+    def __call__(self, value: Any, info: ValidationInfo) -> float:
         assert info.context is not None
-        number: float = info.context["units"].convert(value, kind)
-        if not signed and (number < 0 or (number == 0 and not zero)):
-            raise InputError(f"must be {'zero or more' if zero else 'positive'}, not {value!r}")
+        number: float = info.context["units"].convert(value, self.kind)
+        if not self.signed and (number < 0 or (number == 0 and not self.zero)):
+            raise InputError(f"must be {'zero or more' if self.zero else 'positive'}, not {value!r}")
         return number
 
-    return BeforeValidator(convert)
+
+def amount(kind: str = "", *, zero: bool = False, signed: bool = False) -> BeforeValidator:
+    """A positive quantity of this kind, unless zero or any sign is allowed."""
+    return BeforeValidator(Amount(kind, zero, signed))
 
 
 def label(value: Any) -> str:

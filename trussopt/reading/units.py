@@ -180,7 +180,7 @@ def with_unit(value: Any) -> Any:
 
 def decimal(text: str) -> str:
     """With a decimal number in place of a fraction, or of feet and inches."""
-    text = re.sub("[¼-¾⅐-⅞]", lambda m: " " + unicodedata.normalize("NFKC", m[0]), text.translate(_TYPOGRAPHY))
+    text = re.sub(" ?([¼-¾⅐-⅞])", lambda m: " " + unicodedata.normalize("NFKC", m[1]), text.translate(_TYPOGRAPHY))
     if match := _FEET_AND_INCHES.fullmatch(text):
         with suppress(ValueError):
             return f"{match[1]}{12 * int(match[2]) + float(decimal(match[3]))!r} in"
