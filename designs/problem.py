@@ -28,6 +28,11 @@ class Problem:
     The functions take the variables by name. With `vectorized` they take arrays, one entry a design.
     A constraint may return several values. A design has failed if a function gives NaN or infinity for it,
     or raises an error of arithmetic.
+
+    Attributes:
+        variables: Each `Real`, `Integer`, `Discrete` or `Choice`, by name, in the order of the columns of X.
+        constraint_names: In the order of the columns that `evaluate` gives.
+        maximize: Whether more of the objective is better.
     """
 
     tolerance = 0.0  # a constraint value up to this is met

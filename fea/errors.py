@@ -10,4 +10,7 @@ class InputError(TrussoptError, ValueError):
 
 
 class UnstableError(TrussoptError):
-    """The structure is a mechanism, or too near one to give trustworthy numbers."""
+    """The structure is a mechanism, or too near one to give trustworthy numbers.
+
+    It is raised at the first analysis, whether or not a load excites the motion, and names a node that can move.
+    """

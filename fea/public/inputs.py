@@ -19,12 +19,21 @@ BY_NODE = "a row for each node and a column for each axis"
 
 
 class Truss:
-    """n nodes in d = 2 or 3 dimensions, joined by m pin-ended members. It cannot be changed, and is factorised once.
+    """n nodes in d = 2 or 3 dimensions, joined by m pin-ended members.
 
-    `coordinates` is (n, d), `members` (m, 2) with nodes counted from 0, and `held` (n, d), True at a support.
-    `areas`, `modulus` and `density` are one number or (m,). `masses`, one number or (n,), are added at the nodes.
-    `springs` (n, d) are stiffnesses to the ground. `rollers` maps a node to a direction (d,) in which it is held.
-    The mass matrix is consistent, unless `lumped`.
+    It copies its arrays and cannot be changed. It is factorised at its first analysis, and later ones use that factor.
+
+    Args:
+        coordinates: (n, d).
+        members: (m, 2), the two nodes of each, counted from 0.
+        held: (n, d), True where a support holds a node along an axis.
+        areas: One number or (m,), positive.
+        modulus: One number or (m,), positive.
+        density: One number or (m,), as mass per volume.
+        masses: One number or (n,), added at the nodes.
+        springs: (n, d), stiffnesses to the ground along the axes.
+        rollers: By node, a direction (d,) in which it is held, besides any in `held`.
+        lumped: True for a lumped mass matrix, in place of a consistent one.
     """
 
     __slots__ = "_areas", "_reused", "_structure", "_truss"
@@ -90,18 +99,22 @@ class Truss:
 
     @property
     def coordinates(self) -> Floats:
+        """(n, d), as given."""
         return frozen(self._truss.coordinates)
 
     @property
     def members(self) -> Ints:
+        """(m, 2), as given."""
         return frozen(self._truss.members)
 
     @property
     def areas(self) -> Floats:
+        """(m,), one for each member."""
         return frozen(self._areas)
 
     @property
     def lengths(self) -> Floats:
+        """(m,), between the nodes."""
         return frozen(self._truss.lengths)
 
     def __repr__(self) -> str:
@@ -126,9 +139,12 @@ def _rollers(given: Mapping[int, ArrayLike] | None, n: int, d: int) -> tuple[tup
 class Loads:
     """One load case. What is left out is zero.
 
-    `forces` (n, d) act at the nodes. `gravity` (d,) is an acceleration, such as (0, 0, -9.81), that acts on the members
-    and on the added masses. `strains`, one number or (m,), are what the members would undergo if free, as when heated.
-    `settlements` (n, d) move the supports along their held axes.
+    Args:
+        forces: (n, d), at the nodes.
+        gravity: (d,), an acceleration such as (0, 0, -9.81). It acts on the members, half at each end, and on the added
+            masses, which in a model file weigh nothing.
+        strains: One number or (m,): what each member would undergo if free, as α ΔT or its share of excess length.
+        settlements: (n, d), movements of the supports, along held axes only.
     """
 
     __slots__ = ("_given",)

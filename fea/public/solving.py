@@ -15,30 +15,52 @@ from fea.public.inputs import Loads, Truss, columns_of, structure_of
 
 @dataclass(frozen=True, eq=False)
 class Statics:
-    """For a list of loads, each array has the case as a further first axis."""
+    """For a list of loads, each array has the case as a further first axis.
 
-    displacements: Floats  # (n, d)
-    forces: Floats  # (m,), tension positive
-    stresses: Floats  # (m,)
-    reactions: Floats  # (n, d): of supports, rollers and springs on the truss
+    Attributes:
+        displacements: (n, d).
+        forces: (m,), tension positive.
+        stresses: (m,).
+        reactions: (n, d), of supports, rollers and springs on the truss.
+    """
+
+    displacements: Floats
+    forces: Floats
+    stresses: Floats
+    reactions: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Modes:
-    frequencies: Floats  # (k,), rising, in cycles for each unit of time
-    shapes: Floats  # (k, n, d), of unit modal mass
+    """There are k of them: the count that was asked for, unless the truss has fewer unknowns with mass.
+
+    Attributes:
+        frequencies: (k,), rising, in cycles for each unit of time.
+        shapes: (k, n, d), of unit modal mass.
+    """
+
+    frequencies: Floats
+    shapes: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Buckling:
-    """For a list of loads, each array has the case as a further first axis."""
+    """For a list of loads, each array has the case as a further first axis.
 
-    factors: Floats  # (k,), rising; infinite where there is none below 1e9
-    shapes: Floats  # (k, n, d), in which the node that moves most moves by one; zero where there is no factor
+    Attributes:
+        factors: (k,), rising; infinite where there is none below 1e9.
+        shapes: (k, n, d), in which the node that moves most moves by one; zero where there is no factor.
+    """
+
+    factors: Floats
+    shapes: Floats
 
 
 def solve_statics(truss: Truss, loads: Loads | Sequence[Loads]) -> Statics:
-    """Linear statics, for one case or a list of them."""
+    """Linear `Statics`, for one case or a list of them. Members take compression as well as tension.
+
+    The solution is corrected until every node balances, to 1e-12 of the largest force.
+    """
     structure = structure_of(truss)
     found = fea.statics.solve_statics(structure, columns_of(loads, structure.truss))
     arrays = found.displacements, found.forces, found.forces / truss.areas[:, None], found.reactions
@@ -46,13 +68,20 @@ def solve_statics(truss: Truss, loads: Loads | Sequence[Loads]) -> Statics:
 
 
 def solve_modes(truss: Truss, count: int) -> Modes:
-    """The lowest `count` natural modes of the unloaded truss, or all if it has fewer. Repeats are included."""
+    """The lowest `count` natural `Modes` of the unloaded truss, or all if it has fewer.
+
+    Repeated frequencies are all given, and a Sturm count confirms that none was missed.
+    """
     found = fea.modes.solve_modes(structure_of(truss), _count(count))
     return Modes(found.frequencies, _upright(found.shapes))
 
 
 def solve_buckling(truss: Truss, loads: Loads | Sequence[Loads], count: int = 1) -> Buckling:
-    """The lowest `count` factors on a whole case at which the nodes sway. Members stay straight between them."""
+    """The lowest `count` `Buckling` factors, each on a whole case with its gravity, strains and settlements.
+
+    Only the nodes sway: **a member's own buckling between its nodes is not checked**, and usually comes first.
+    A shallow truss can also snap through well below its factor.
+    """
     structure, factors, shapes = structure_of(truss), [], []
     count = min(_count(count), max(structure.truss.freedoms.size, 1))
     for N in fea.statics.solve_statics(structure, columns_of(loads, structure.truss)).forces.T:

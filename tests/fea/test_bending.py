@@ -1,4 +1,4 @@
-"""Published answers are from the AISC Design Examples v16.0 and the sources in docs/reference/bending.md."""
+"""Published answers are from the AISC Design Examples v16.0 and those in docs/explanation/verification.md."""
 
 import numpy as np
 import pytest

@@ -1,4 +1,4 @@
-"""Published joints, and other programs' test values; docs/reference/joints.md names the sources. EN is in N and mm."""
+"""Published joints, and other programs' test values; see docs/explanation/verification.md. EN is in N and mm."""
 
 from math import cos, pi, radians, sin, sqrt
 

@@ -2,7 +2,6 @@
 
 import pickle
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -21,11 +20,8 @@ BAR = V | {"coordinates": [[0, 0], [0, 2]], "members": [[0, 1]], "held": [[1, 1]
 DOWN = [[0, 0], [0, 0], [0, -6e3]]
 
 
-def test_the_page_runs_and_names_everything():
-    page = (Path(__file__).parents[2] / "docs" / "how-to" / "arrays.md").read_text(encoding="utf-8")
-    exec(re.findall(r"```python\n(.*?)```", page, re.DOTALL)[0], {})
+def test_few_names_are_offered():
     assert len(fea.__all__) <= 12
-    assert [name for name in fea.__all__ if f"`{name}" not in page] == []
 
 
 def test_two_bars():

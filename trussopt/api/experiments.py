@@ -22,10 +22,16 @@ if TYPE_CHECKING:
 
 
 class Findings(Saved[FindingsRecord]):
-    """`effects` holds, by factor, its `levels` with their `means` and `ratios`, its `share` and its `best` level.
+    """What the results of an experiment show.
 
-    `proposal` holds the next `setting`, its `predicted` response and `error`, the `surrogate` that was searched,
-    and each surrogate's cross-validated `errors`.
+    Attributes:
+        goal: "smaller" or "larger".
+        effects: By factor: its `levels` with their `means` and signal-to-noise `ratios`, its `share` of the variation
+            and its `best` level.
+        proposal: The next `setting`, its `predicted` response and `error`, the `surrogate` that was searched, and each
+            surrogate's cross-validated `errors`. None without a surrogate.
+        best_measured: The best mean result of any setting.
+        warnings: Reasons to doubt the findings.
     """
 
     goal: str
@@ -35,9 +41,11 @@ class Findings(Saved[FindingsRecord]):
     warnings: tuple[str, ...]
 
     def summary(self) -> list[str]:
+        """The findings in sentences."""
         return experiments.summary(self.record)
 
     def sheets(self) -> list[Sheet]:
+        """The tables that are shown."""
         return experiments.sheets(self.record)
 
     def plot(self, path: PathLike | None = None) -> "Figure":
@@ -58,6 +66,10 @@ class Experiment(Public[ExperimentRecord]):
 
     A factor is two to four numbers, between which it may be set; a `Discrete`, which keeps to its levels;
     or names. `replicates` is how many columns the saved plan has for results, and `response` heads them.
+
+    Attributes:
+        array: The name of the orthogonal array, such as "L9".
+        runs: Each run's setting, by factor.
     """
 
     array: str

@@ -10,14 +10,22 @@ from trussopt.tasks.optimization import Watcher
 
 
 class Layout(Result, Saved[LayoutRecord]):  # type: ignore[misc]
-    """A Result, whose `model` is an ordinary one with the members that were found."""
+    """A Result, whose `model` is an ordinary one with the members that were found.
+
+    It is never `proven`, and has no `lower_bound`. Its `evaluations` and `history` are those of the last sizing of the
+    chosen truss.
+
+    Attributes:
+        volume: Of its members.
+        plastic_volume: The optimum of the linear program on the whole grid; None if the run was stopped before that.
+    """
 
     volume: float
     plastic_volume: float | None
 
     @property
     def alternatives(self) -> dict[int, Result]:
-        """The best truss that was sized with each number of members."""
+        """The best Result that was sized with each number of members. Only the best were searched in full."""
         return {count: publish(each) for count, each in self.record.alternatives.items()}  # type: ignore[attr-defined]
 
 

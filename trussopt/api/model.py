@@ -36,6 +36,13 @@ class Model(Saved[ModelRecord]):
     ... )
 
     A Model never changes; `replace` and `with_design` make new ones.
+
+    Attributes:
+        title: Its heading, which may be empty.
+        units: The names of its units, as `length`, `force` and `mass`.
+        warnings: What looked doubtful as it was read.
+        notes: What was assumed as it was read.
+        digest: A SHA-256 hash of its content and of the sections that it draws on, as the report prints it.
     """
 
     title: str

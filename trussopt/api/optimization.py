@@ -23,7 +23,37 @@ Target = Model | Problem | PathLike
 
 
 class Result(Saved[ResultRecord]):
-    """`objective` is the quantity itself, also where it was maximised."""
+    """The best design that a search found, evaluated afresh. It claims no more than it can show.
+
+    Attributes:
+        design: Each variable's value, by name. For a truss these are areas, section names and shape values, and 0 for
+            a group that was removed.
+        objective: The quantity itself, so a frequency that was maximised is positive.
+        objective_name: What that quantity is.
+        feasible: Whether every limit is met.
+        constraints: Each constraint's value, by name; met when <= 0.
+        unmet: Each limit that is broken, and how near the best design comes.
+        warnings: Those of the search and of the analysis.
+        proven: No better design exists; or, if this one is infeasible, no feasible one does. For a truss this holds in
+            first order, and masses within 1e-10 of each other count as equal. A continuous optimum gets a gap instead.
+        lower_bound: No feasible design is lighter, in first order; None if there is no bound.
+        gap: 1 − `lower_bound` / `objective`.
+        unproven: Why a truss's design is neither proven nor within the gap that was wanted; otherwise None.
+        prices: At a continuous optimum, what easing each active limit by 1% would gain, to first order.
+        method: The method's name.
+        seed: The seed of the search.
+        stopped: Why the search ended.
+        evaluations: How many designs it evaluated.
+        gradients: How many sensitivity analyses it made.
+        failures: How many designs gave no numbers.
+        best_at: The count of evaluations at which a feasible design first came within 1e-4 of the result.
+        history: Each improvement, as `evaluations`, `objective` and `feasible`.
+        stages: Each stage's `name`, `evaluations`, `gain`, and the objective that it `reached`.
+        model: For a truss, the sized model.
+        analysis: For a truss, the analysis of that model.
+        assessment: How the design fares under tolerances, if there are any.
+        tolerances: Those that `assign_tolerances` found.
+    """
 
     design: dict[str, Any]
     objective: float
@@ -82,8 +112,12 @@ def optimize(
     A truss's least mass is proven, or shown to be within 0.1%, where that takes about as long as the search. With
     `gap`, such as 0.001, the proof goes on until no design can be lighter by more than that share.
 
-    `progress` is called after each batch of designs. The best design so far is returned if it gives True or
-    raises StopIteration, on Ctrl-C, and after `time_limit` seconds. Any other exception has it as `.result`.
+    `method` is "auto", the name of one optimiser, such as "lsqea", or an object such as `LSQEA(population=300)`.
+    No more than `max_evaluations` designs are evaluated.
+
+    `progress` is called after each batch of designs, with a state that has `stage`, `evaluations`, `objective`,
+    `feasible` and a proof's `bound`. The best design so far is returned if it gives True or raises StopIteration,
+    on Ctrl-C, and after `time_limit` seconds. Any other exception has it as `.result`.
     """
     optimizer, opened, start = as_optimizer(method), open_target(target), as_design(start)
     if isinstance(opened, Problem) and tolerances is not None:
@@ -103,7 +137,7 @@ class TrussProblem(sizing.ModelProblem):
 
 
 def sizing_problem(model: Model | PathLike, objective: str | None = None) -> TrussProblem:
-    """The model's sizing as a Problem, whose `evaluate` runs on the compiled kernel.
+    """The model's sizing as a Problem, whose `evaluate` runs on the compiled kernel. It also has the `model`.
 
     >>> problem = sizing_problem("tower25")
     >>> objectives, constraints = problem.evaluate([[1.0] * 8, [2.0] * 8])

@@ -17,7 +17,24 @@ from trussopt.views.tables.sheet import Sheet
 
 
 class Part(Saved[PartRecord]):
-    """Every number is in `units`, by its kind. `checks` has the most heavily used limit first."""
+    """A spring, vessel or beam that was sized or checked. Every number is in `units`, by its kind.
+
+    Attributes:
+        title: The heading.
+        feasible: Whether all limits are met.
+        verdict: One sentence that says so.
+        design: The dimensions, by name. They remember their units, so `check(**part.design)` works.
+        objective_name: Mass or cost.
+        objective: Its value.
+        units: The unit of each kind of quantity.
+        checks: Each limit's `name`, `value`, `limit`, `utilization` and `passed`, the highest first.
+        derived: The figures that follow from the dimensions, by name.
+        inputs: The requirements that were used.
+        warnings: Sentences to read before building it.
+        not_checked: What no limit covers.
+        search: How the search ended, if there was one.
+        assessment: How it fares under tolerances, if there are any.
+    """
 
     title: str
     feasible: bool
@@ -35,6 +52,7 @@ class Part(Saved[PartRecord]):
     assessment: Assessment | None
 
     def sheets(self) -> list[Sheet]:
+        """The tables that are shown."""
         return parts.sheets(self.record)
 
 

@@ -23,7 +23,18 @@ from trussopt.views.tables.sheet import Sheet
 
 
 class Front(Saved[tradeoff.FrontRecord]):
-    """Designs of which none is better than another in every objective, sorted by the first."""
+    """Designs of which none is better than another in every objective, sorted by the first.
+
+    Attributes:
+        model: The model whose designs these are; `model.with_design(designs[i])` makes one of them.
+        objectives: Their names.
+        values: An array with a row for each design and a column for each objective, from a fresh analysis.
+        designs: Each as in `Result.design`.
+        warnings: Those of the search and of the analyses.
+        seed: The seed of the search.
+        evaluations: How many designs it evaluated.
+        gradients: How many sensitivity analyses it made.
+    """
 
     model: Model
     objectives: tuple[str, ...]
@@ -35,6 +46,7 @@ class Front(Saved[tradeoff.FrontRecord]):
     gradients: int
 
     def landmarks(self, count: int) -> Ints:
+        """The indices of up to `count` designs, spread evenly through the list."""
         return self.record.landmarks(count)
 
     def to_frame(self) -> Any:
@@ -66,6 +78,20 @@ def pareto(
 
 
 class Comparison(Saved[ComparisonRecord]):
+    """The runs of several methods on several problems, and their statistics.
+
+    Attributes:
+        trials: Each run's `problem`, `method`, `seed`, `objective`, `feasible`, `evaluations` and `best_at`.
+        summaries: For each `problem` and `method`: the number of `runs`, how many are `feasible`, the `best`, `mean`
+            and `deviation` of those, the `success_rate` (within 1e-4 of the best run) and the `median_best_at`.
+        differences: For each `problem` and two methods, `first` and `second`: the `p_value`, Holm's
+            `corrected_p_value`, and which is `better`, if that is below 0.05.
+        bands: By problem and method, the three quartiles of the best objective as the evaluations go by.
+        max_evaluations: The budget of each run.
+        maximized: The problems in which more is better.
+        complete: False if it was stopped before every run was made.
+    """
+
     trials: tuple[Trial, ...]
     summaries: list[Summary]
     differences: list[Difference]
@@ -75,6 +101,7 @@ class Comparison(Saved[ComparisonRecord]):
     complete: bool
 
     def sheets(self) -> list[Sheet]:
+        """The tables that are shown."""
         return studies.comparison(self.record)
 
     def to_frame(self) -> Any:
@@ -86,6 +113,7 @@ class Comparison(Saved[ComparisonRecord]):
         comparisons.export(self.record, path)
 
     def write_csv(self, path: PathLike) -> None:
+        """Write it as CSV, whatever the suffix."""
         comparisons.export(self.record, path, ".csv")
 
 

@@ -18,7 +18,15 @@ _ROLES = dict.fromkeys(("top", "bottom", "leg"), "chord") | dict.fromkeys(
 
 @dataclass(frozen=True)
 class Frame:
-    """Rows for a model, and for each surface that can be loaded, the length or area that each node carries."""
+    """A truss's geometry, which spreads loads and masses over its nodes by tributary length or area.
+
+    Attributes:
+        nodes: Rows for a model.
+        members: Rows for a model, each with its group.
+        supports: Rows for a model.
+        shares: For each surface that can be loaded, the length or area that each of its nodes carries. The surfaces
+            are "top" and "bottom"; or for a tower "legs" and "top".
+    """
 
     nodes: list[list[Any]] = field(default_factory=list, repr=False)
     members: list[list[Any]] = field(default_factory=list, repr=False)

@@ -101,6 +101,15 @@ class LSQEA(Quantum):
     >>> method = trussopt.LSQEA(population=50, generations=20)
     >>> trussopt.optimize("tower25", method=method, seed=1).feasible
     True
+
+    Args:
+        population: The number of individuals.
+        generations: The search stops after so many; None for no limit.
+        patience: It also stops after so many generations without gain; None for no limit.
+        crossover_rate: The chance that two parents are crossed. It also scales the number of experiments.
+        mutation_rate: The chance that a child mutates.
+        rotation_rate: The chance that an individual is turned.
+        rotation: "differential", or "uniform" to turn toward the best by a random angle.
     """
 
     name = "lsqea"
@@ -134,7 +143,7 @@ class LSQRGA(QRGA):
 
 @dataclass(frozen=True, kw_only=True)
 class RGA(Genetic):
-    """The real-coded genetic algorithm."""
+    """The real-coded genetic algorithm. Its settings are as for LSQEA, without the rotation."""
 
     name = "rga"
 

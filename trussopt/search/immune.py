@@ -14,12 +14,21 @@ LEAST_GENERATIONS = 200
 
 @dataclass(frozen=True, kw_only=True)
 class AIA(Optimizer):
-    """The best antibodies are cloned, and the clones mixed gene by gene with others, by convex combination."""
+    """The artificial immune algorithm, reconstructed from its published settings.
+
+    The best antibodies are cloned, and the clones mixed gene by gene with others, by convex combination.
+
+    Args:
+        replication_rate: The number of clones, as a share of the population.
+        selection_rate: The share of the population that is cloned.
+        hypermutation_rate: The chance that a clone is mixed.
+        mutation_rate: The chance that a clone mutates.
+    """
 
     population: int = 200
     patience: int | None = 50
-    replication_rate: float = 0.8  # clones, as a share of the population
-    selection_rate: float = 0.06  # the share that is cloned
+    replication_rate: float = 0.8
+    selection_rate: float = 0.06
     hypermutation_rate: float = 0.8
     mutation_rate: float = 0.1
 

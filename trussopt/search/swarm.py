@@ -14,7 +14,7 @@ USUAL_GENERATIONS = 1000  # over which the inertia falls, where nothing else say
 
 @dataclass(frozen=True, kw_only=True)
 class PSO(Optimizer):
-    """Discrete variables move as continuous ones and take the allowed value that they land on."""
+    """Particle swarm. Discrete variables move as continuous ones and take the allowed value that they land on."""
 
     population: int = 30
     patience: int | None = 300

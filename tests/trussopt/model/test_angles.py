@@ -1,4 +1,4 @@
-"""Angles, double angles and tees, from a model's keys to the capacities that docs/reference/angles.md lists."""
+"""Angles, double angles and tees, from a model's keys to the capacities in docs/explanation/verification.md."""
 
 from itertools import product
 from pathlib import Path
