@@ -17,7 +17,7 @@ from trussopt.reading.wording import suggestion
 from trussopt.views import plots
 from trussopt.views.report import check_report_suffix
 
-VIEWS = ("deformed", "mode", "buckling", "path", "influence", "tolerances", "convergence")
+VIEWS = ("drawing", "forces", "deformed", "mode", "buckling", "path", "influence", "tolerances", "convergence")
 
 
 @dataclass

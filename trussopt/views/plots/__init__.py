@@ -10,6 +10,8 @@ from trussopt.reading.text import PathLike, replacing
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from trussopt.tasks.analysis import AnalysisRecord
+
 SUFFIXES = (".png", ".svg", ".pdf")
 
 
@@ -38,6 +40,13 @@ def offscreen(subject: object, kind: str | None = None, **options: Any) -> "Figu
     from trussopt.views.plots.choice import draw
 
     return draw(subject, kind, None, Figure, options)
+
+
+def drawings(analysis: "AnalysisRecord") -> list["Figure"]:
+    """For a report: the sections and dimensions, the labels, and the forces. Each is 7.1 in by at most 9 in."""
+    from trussopt.views.plots.drafting.pages import for_report
+
+    return for_report(analysis)
 
 
 def save_figure(figure: "Figure", path: PathLike) -> None:

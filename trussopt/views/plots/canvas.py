@@ -18,6 +18,7 @@ def literal(text: str) -> str:
 class Canvas:
     ax: Any  # the caller's, or None
     new_figure: Callable[..., Figure]
+    pages: list[Figure] | None = None  # for a plot to fill, if the file can hold several
 
     def panels(
         self, rows: int = 1, columns: int = 1, size: tuple[float, float] = (7, 4.4), title: str = ""

@@ -20,6 +20,7 @@ from trussopt.tasks.tradeoff import FrontRecord
 from trussopt.tasks.trials import ComparisonRecord
 from trussopt.views.plots import charts, curves, effects, layouts, shapes
 from trussopt.views.plots.canvas import Canvas
+from trussopt.views.plots.drafting import pages
 
 Drawing = tuple[Callable[..., Any], Any]
 
@@ -32,7 +33,7 @@ def _drawings(subject: object) -> dict[str, Drawing]:
         return _drawings(analyze(subject))
     if isinstance(subject, AnalysisRecord):
         kinds: dict[str, Any] = {"deformed": shapes.deformed, "mode": shapes.modes, "buckling": shapes.buckling}
-        kinds |= {"path": curves.path, "influence": curves.influence}
+        kinds |= {"path": curves.path, "influence": curves.influence, "drawing": pages.drawing, "forces": pages.forces}
         order = list(kinds) if subject.cases or not subject.frequencies else ["mode", *kinds]
         return {kind: (kinds[kind], subject) for kind in order} | (
             _drawings(subject.assessment) if subject.assessment else {}

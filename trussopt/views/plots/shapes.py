@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 
 from fea.arrays import Floats
 from fea.errors import InputError
-from trussopt.reading.wording import suggestion
+from trussopt.reading.wording import Utilization, suggestion
 from trussopt.tasks.analysis import AnalysisRecord, analyze
 from trussopt.tasks.checks import FEASIBLE_UP_TO
 from trussopt.views.plots.canvas import Canvas, literal
@@ -128,6 +128,13 @@ def _cases(analysis: AnalysisRecord, case: str | None) -> list[int]:
     return cases
 
 
+def standing(analysis: AnalysisRecord) -> str:
+    total = "weight" if analysis.model.brief.objective == "weight" else "mass"
+    used = f"highest utilisation {Utilization(analysis.max_utilization)}" if analysis.checks else "no limits checked"
+    amount = analysis.model.display.text(getattr(analysis, total), total)
+    return f"{total.capitalize()} {amount}, {used}" + ", LIMIT NOT MET" * (not analysis.feasible)
+
+
 def _views(canvas: Canvas, analysis: AnalysisRecord, count: int) -> list[View]:
     model = analysis.model
     X = model.brief.truss.coordinates
@@ -137,10 +144,7 @@ def _views(canvas: Canvas, analysis: AnalysisRecord, count: int) -> list[View]:
     rows = math.ceil(count / columns)
     width = min(9.0 if columns == 1 else 4.8, max(5.6 * wide / high, 4.2))
     size = max(columns * width + 1.1, 7.0), rows * (min(width * high / wide, 5.6) + 0.45) + 1.0
-    total = "weight" if model.brief.objective == "weight" else "mass"
-    verdict = f"{total} {getattr(analysis, total):.6g} {model.units.name(total)}"
-    verdict += f", highest utilisation {analysis.max_utilization:.3f}"
-    title = "\n".join(filter(None, [model.title, verdict + ", LIMIT NOT MET" * (not analysis.feasible)]))
+    title = "\n".join(filter(None, [model.title, standing(analysis)]))
     axes = canvas.panels(rows, columns, size, title)
     for spare in axes[count:]:
         spare.remove()

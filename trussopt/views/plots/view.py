@@ -21,9 +21,12 @@ def projection(X: Floats) -> Floats:
         return np.eye(2, 3)
     if (flat := spans <= 1e-9 * spans.max()).any():
         return np.eye(3)[:, np.argsort(np.arange(3) == np.flatnonzero(flat)[0], kind="stable")]
-    tilt = ELEVATION if spans[2] > 0.4 * spans[:2].min() else 1.6 * ELEVATION
-    toward = np.array([np.cos(AZIMUTH) * np.cos(tilt), np.sin(AZIMUTH) * np.cos(tilt), np.sin(tilt)])
-    right = np.array([-np.sin(AZIMUTH), np.cos(AZIMUTH), 0.0])
+    return looking(AZIMUTH, ELEVATION if spans[2] > 0.4 * spans[:2].min() else 1.6 * ELEVATION)
+
+
+def looking(azimuth: float, tilt: float) -> Floats:
+    toward = np.array([np.cos(azimuth) * np.cos(tilt), np.sin(azimuth) * np.cos(tilt), np.sin(tilt)])
+    right = np.array([-np.sin(azimuth), np.cos(azimuth), 0.0])
     return np.column_stack([right, np.cross(toward, right), toward])
 
 

@@ -1,0 +1,129 @@
+"""Choosing the scale at which a topic's labels fit, and setting its views on sheets."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from trussopt.views.plots.drafting.aspects import Aspect, strips, without_repeats
+from trussopt.views.plots.drafting.panel import Topic, panel
+from trussopt.views.plots.drafting.paper import (
+    GAP,
+    HEIGHT,
+    WIDTH,
+    Block,
+    Pen,
+    Symbol,
+    Words,
+    columns,
+    nested,
+    paragraph,
+    rows,
+    runs,
+    stacked,
+)
+from trussopt.views.plots.placing import SHORTEST
+
+BODY = HEIGHT - 85  # what a heading, a key and notes leave
+MOST_SHEETS = 3  # for one topic
+ROOMY = 26.0  # the length of a member whose label does not crowd it
+STRIPS = 2, 3, 4, 6, 8, 12, 16
+
+Key = Sequence[tuple[Pen | Symbol, str]]
+
+
+@dataclass(frozen=True)
+class Drawn:
+    views: list[Aspect]
+    scale: float
+    blocks: list[Block]
+    members: int  # how many are labelled
+    nodes: int
+
+
+def fitting(topic: Topic, views: Sequence[Aspect], w: float = WIDTH, h: float = BODY) -> float:
+    """The largest scale at which each fits a box."""
+    return float(min(((np.array([w, h]) - topic.surround(v)) / v.size(topic.truss)).min() for v in views))
+
+
+def drawn(topic: Topic, views: list[Aspect]) -> Drawn:
+    """At the smallest scale that leaves out no label. Failing that, a further sheet must gain a tenth of them."""
+    truss = topic.truss
+    views = without_repeats(truss, views, topic.kinds, topic.supports.codes)
+    wanted = len(truss.members) + len(topic.nodes) * (not topic.ringed)
+    lengths = np.concatenate([np.linalg.norm(truss.across(v.points(truss))[v.members, :2], axis=1) for v in views])
+    tried, best, bare = -np.inf, None, None
+    for parts, scale in _ways(topic, views):
+        sheets = _sheets(topic, parts, scale)
+        if bare is None or (sheets == 1 and parts is views):
+            bare = scale
+        if sheets > MOST_SHEETS or np.median(lengths) * scale < SHORTEST:
+            continue
+        found = _at(topic, parts, scale)
+        share = (found.members + found.nodes * (not topic.ringed)) / wanted
+        sheets = len(columns(rows(nested(found.blocks)), BODY))
+        if (score := share + (share == 1) - 0.1 * sheets - 0.02 * (parts is not views)) >= tried:
+            tried, best = score, found
+        if share == 1 and (np.quantile(lengths, 0.1) * scale >= ROOMY or best is not found):
+            break
+    assert bare
+    return best or _at(topic, views, bare)
+
+
+def _at(topic: Topic, views: list[Aspect], scale: float) -> Drawn:
+    panels = [panel(topic, view, scale) for view in views]
+    members, nodes = set().union(*(p.members for p in panels)), set().union(*(p.nodes for p in panels))
+    return Drawn(views, scale, [each.block for each in panels], len(members), len(nodes))
+
+
+def _ways(topic: Topic, views: list[Aspect]) -> Iterator[tuple[list[Aspect], float]]:
+    """By rising scale: whole views, and then strips."""
+    truss, last = topic.truss, 0.0
+    widths = [(WIDTH + GAP) / k - GAP for k in range(1, min(len(views), 4) + 1)]
+    scales = sorted({fitting(topic, views, w, h) for w in widths for h in (330, 440, BODY)})
+    for scale in scales:
+        if scale > 1.1 * last or (scale == scales[-1] > 1.02 * last):
+            yield views, (last := scale)
+    size = np.max([view.size(truss) for view in views], axis=0)
+    direction = int(size[1] / BODY > size[0] / WIDTH)
+    for count in STRIPS:
+        if count > len(truss.members) / 6 or size[direction] / count < 0.5 * size[1 - direction]:
+            return
+        parts = [part for view in views for part in strips(truss, view, direction, size[direction] / count)]
+        if (scale := fitting(topic, parts)) > 1.1 * last:
+            yield parts, (last := scale)
+
+
+def _sheets(topic: Topic, views: list[Aspect], scale: float) -> int:
+    sizes = np.array([view.size(topic.truss) * scale + topic.surround(view) for view in views])
+    return len(runs([sizes[run, 1].max() for run in runs(sizes[:, 0].tolist(), WIDTH)], BODY))
+
+
+def entry(sample: Pen | Symbol, text: str, room: float = WIDTH) -> Block:
+    block, words = Block(), paragraph(text, room - 28, most=4)
+    if isinstance(sample, Pen):
+        block.put(sample, [[(0, 0), (22, 0)]])
+    else:
+        block.put(sample, [(0, 3.5)])
+        block.low[1], block.high[1] = -5, 5
+    block.add(words, block.high[0] + 4, words.high[1])
+    return block
+
+
+def sheets(title: str, blocks: Sequence[Block], key: Key, notes: Sequence[str]) -> list[Block]:
+    """Each has the heading, the key and the notes, so that it can be read alone."""
+    keys = rows([entry(*each) for each in key], most_gap=14)
+    foot = stacked([*keys, paragraph(" ".join(filter(None, notes)), colour="0.25")], 3)
+    heading = paragraph(title, WIDTH - 60, 9, 2, bold=True)
+    room = HEIGHT - foot.size[1] - heading.size[1] - 2 * 6
+    bodies, found = columns(rows(nested(blocks)), room, centred=True), []
+    for i, body in enumerate(bodies, 1):
+        head = stacked([heading])
+        if len(bodies) > 1:
+            head.put(Words(f"{i} of {len(bodies)}", 8), (WIDTH - 16, -5.5))
+        found.append(stacked([head, body, foot], 6))
+    return found
+
+
+def left_out(what: str, shown: int, count: int) -> str:
+    return f"{count - shown:,} of the {count:,} {what}" * (shown < count)
