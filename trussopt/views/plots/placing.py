@@ -103,7 +103,7 @@ class Room:
             clear = untaken & self.free(places, along, 0.6 * size, 0.45 * size, k)[1]
         if not clear.any():
             return []
-        self.take(at := places[clear.argmax()], size + 1, size + 1, along)
+        self.take(at := places[clear.argmax()], size + 3, size + 3, along)
         return [Label(text, at, ringed=True)]
 
     def beside(self, k: int, texts: Sequence[str], inside: Floats) -> list[Label]:

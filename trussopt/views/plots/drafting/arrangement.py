@@ -36,7 +36,7 @@ MOST_SECTIONS = 48  # in the key
 def arrangement(analysis: AnalysisRecord, views: list[Aspect], labels: bool = True) -> list[Block]:
     brief, truss = analysis.model.brief, analysis.model.brief.truss
     supports, (sections, section_of) = supports_of(brief), marked_sections(analysis)
-    largest = sections[0].line["area"]
+    largest = sections[0].line["area"] * (1 if len(sections) > 1 else 3)
     own = [
         Pen(COLOURS[i % len(COLOURS)], 0.6 + 0.2 * round(8 * (each.line["area"] / largest) ** 0.7))
         for i, each in enumerate(sections)
@@ -53,12 +53,12 @@ def arrangement(analysis: AnalysisRecord, views: list[Aspect], labels: bool = Tr
         supports.notes,
         ringed=True,
     )
-    found, count = drawn(marks, views), len(truss.members)
-    missing = left_out("members", found.members, count)
+    found = drawn(marks, views, labelled=len(sections) > 1)
+    missing = left_out("members", found.members, len(truss.members)) * (len(sections) > 1)
     notes = [
         "Dimensions are between nodes. Do not scale.",
         *_rounds(analysis, marks),
-        "A heavier line is a larger area.",
+        "A heavier line is a larger area." if len(sections) > 1 else "Every member has section A.",
         missing and f"A mark is left out where it has no clear room on its member: {missing}.",
         "The cutting list gives the section of each." * bool(missing),
     ]
@@ -99,7 +99,7 @@ def _with_outlines(topic: Topic, views: list[Aspect], found: Drawn) -> list[Bloc
     def outline(view: Aspect, w: float = WIDTH, h: float = BODY, most: float = math.inf) -> Block:
         return panel(topic, view, min(fitting(topic, [view], w, h), most), labelled=False).block
 
-    blocks = [outline(views[0]) for view in found.views[:1] if view.part] + found.blocks
+    blocks = [outline(views[0]) for view in found.views[:1] if view.stubs is not None] + found.blocks
     if is_plane(truss):
         return blocks
     spans, shown = np.ptp(truss.coordinates, axis=0), [each.axes for each in views]

@@ -25,7 +25,7 @@ class Aspect:
     members: Ints
     faint: Ints = field(default_factory=lambda: NONE)  # drawn only to show where the others are
     twins: tuple[Ints, ...] = ()  # the members of other views that look the same, in step with `members`
-    part: bool = False  # a strip, whose faint members are cut short
+    stubs: Ints | None = None  # of a strip: the members by which the truss goes on
 
     @property
     def axes(self) -> list[int]:
@@ -36,7 +36,7 @@ class Aspect:
         return spatial(truss.coordinates) @ self.matrix
 
     def bounds(self, truss: Truss) -> tuple[Floats, Floats]:
-        points = self.points(truss)[truss.members[self.members if self.part else np.r_[self.members, self.faint]], :2]
+        points = self.points(truss)[truss.members[np.r_[self.members, self.faint]], :2]
         return points.min(axis=(0, 1)), points.max(axis=(0, 1))
 
     def size(self, truss: Truss) -> Floats:
@@ -179,6 +179,7 @@ def strips(truss: Truss, view: Aspect, direction: int, longest: float) -> list[A
     if (count := math.ceil(view.size(truss)[direction] / longest - 1e-6)) < 2:
         return [view]
     ends = view.points(truss)[truss.members[view.members], direction]
+    around = view.points(truss)[truss.members[view.faint], direction].mean(axis=1)
     stations, slack = np.unique(ends), 1e-6 * longest
     wanted = np.linspace(stations[0], stations[-1], count + 1)
     cuts = np.unique(stations[(np.abs(stations - wanted[:, None]) / slack).round().argmin(axis=1)])
@@ -187,5 +188,6 @@ def strips(truss: Truss, view: Aspect, direction: int, longest: float) -> list[A
     for i, own in enumerate(owns, 1):
         touching = np.isin(truss.members[view.members], truss.members[view.members[own]]).any(axis=1)
         title, twins = f"{view.title}, part {i} of {len(owns)}", tuple(each[own] for each in view.twins)
-        found.append(Aspect(title, view.matrix, view.members[own], view.members[touching & ~own], twins, part=True))
+        faint = view.faint[(around >= ends[own].min()) & (around <= ends[own].max())]
+        found.append(Aspect(title, view.matrix, view.members[own], faint, twins, view.members[touching & ~own]))
     return found

@@ -65,7 +65,9 @@ def panel(topic: Topic, view: Aspect, scale: float, labelled: bool = True) -> Pa
     ]
     for p in np.unique(topic.pen_of[members]).tolist():
         block.put(pens[p], lines[topic.pen_of[members] == p])
-    block.put(FAINT, _faint(truss, view, points, nodes))
+    block.put(FAINT, points[truss.members[view.faint]])
+    if view.stubs is not None:
+        block.put(FAINT._replace(colour="0.55"), _stubs(truss.members[view.stubs], points, nodes))
     widths = np.array([pen.width for pen in pens])[topic.pen_of[members]]
     room = Room(-topic.margin, (high - low) * scale + topic.margin, lines, widths)
     topic.supports.draw(block, room, points, ends, view.matrix, 8 * max(fineness, 0.5))
@@ -94,11 +96,7 @@ def panel(topic: Topic, view: Aspect, scale: float, labelled: bool = True) -> Pa
     return Panel(block, {m for each in (view.members, *view.twins) for m in each[done].tolist()}, set(named))
 
 
-def _faint(truss: Truss, view: Aspect, points: Floats, nodes: Ints) -> Floats:
-    """A strip shows where the truss goes on."""
-    ends = truss.members[view.faint]
-    if not view.part:
-        return points[ends]
+def _stubs(ends: Ints, points: Floats, nodes: Ints) -> Floats:
     lines = points[np.where(np.isin(ends[:, :1], nodes), ends, ends[:, ::-1])]
     spans = lines[:, 1] - lines[:, 0]
     lines[:, 1] = lines[:, 0] + spans * STUB / np.maximum(np.linalg.norm(spans, axis=1, keepdims=True), STUB)

@@ -27,6 +27,7 @@ from trussopt.views.plots.placing import SHORTEST
 BODY = HEIGHT - 85  # what a heading, a key and notes leave
 MOST_SHEETS = 3  # for one topic
 ROOMY = 26.0  # the length of a member whose label does not crowd it
+LEAST_AREA = 110.0  # of paper for each member, for labels to be tried
 STRIPS = 2, 3, 4, 6, 8, 12, 16
 
 Key = Sequence[tuple[Pen | Symbol, str]]
@@ -46,7 +47,7 @@ def fitting(topic: Topic, views: Sequence[Aspect], w: float = WIDTH, h: float = 
     return float(min(((np.array([w, h]) - topic.surround(v)) / v.size(topic.truss)).min() for v in views))
 
 
-def drawn(topic: Topic, views: list[Aspect]) -> Drawn:
+def drawn(topic: Topic, views: list[Aspect], labelled: bool = True) -> Drawn:
     """At the smallest scale that leaves out no label. Failing that, a further sheet must gain a tenth of them."""
     truss = topic.truss
     views = without_repeats(truss, views, topic.kinds, topic.supports.codes)
@@ -55,9 +56,10 @@ def drawn(topic: Topic, views: list[Aspect]) -> Drawn:
     tried, best, bare = -np.inf, None, None
     for parts, scale in _ways(topic, views):
         sheets = _sheets(topic, parts, scale)
-        if bare is None or (sheets == 1 and parts is views):
+        if bare is None or (sheets == 1 and parts is views and np.quantile(lengths, 0.1) * bare < ROOMY):
             bare = scale
-        if sheets > MOST_SHEETS or np.median(lengths) * scale < SHORTEST:
+        area = sum(np.prod(part.size(truss) * scale + SHORTEST) for part in parts) / len(lengths)
+        if not labelled or sheets > MOST_SHEETS or np.median(lengths) * scale < SHORTEST or area < LEAST_AREA:
             continue
         found = _at(topic, parts, scale)
         share = (found.members + found.nodes * (not topic.ringed)) / wanted
@@ -67,11 +69,11 @@ def drawn(topic: Topic, views: list[Aspect]) -> Drawn:
         if share == 1 and (np.quantile(lengths, 0.1) * scale >= ROOMY or best is not found):
             break
     assert bare
-    return best or _at(topic, views, bare)
+    return best or _at(topic, views, bare, labelled=False)
 
 
-def _at(topic: Topic, views: list[Aspect], scale: float) -> Drawn:
-    panels = [panel(topic, view, scale) for view in views]
+def _at(topic: Topic, views: list[Aspect], scale: float, labelled: bool = True) -> Drawn:
+    panels = [panel(topic, view, scale, labelled) for view in views]
     members, nodes = set().union(*(p.members for p in panels)), set().union(*(p.nodes for p in panels))
     return Drawn(views, scale, [each.block for each in panels], len(members), len(nodes))
 
