@@ -1,5 +1,6 @@
 """Member checks. A rule turns bars into resistances, and a resistance turns forces into utilisations."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import pi
@@ -10,6 +11,7 @@ import numpy as np
 from fea.sections import Family, Section, Values, torsion_constants
 
 TENSION, COMPRESSION, ANY_FORCE = SENSES = 1, -1, 0
+SLENDERNESS = "slenderness"
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,20 +38,28 @@ class Bars:
     strict: Values = True  # false for a stand-in that only guides a search, and may pass a rule's range
 
     @cached_property
+    def major(self) -> tuple[Values, Values]:
+        return self._axis(self.k_major, self.section.r_major, self.section.r_x)
+
+    @cached_property
+    def minor(self) -> tuple[Values, Values]:
+        return self._axis(self.k_minor, self.section.r_minor, self.section.r_y)
+
+    def _axis(self, k: Values, principal: Values, geometric: Values) -> tuple[Values, Values]:
+        """K and r. A tee's or double angle's are for x and y. A single angle's axes are skew: it takes the larger K."""
+        if self.section.plain:
+            return k, principal
+        family = self.section.family
+        k = np.where(family == Family.ANGLE, np.maximum(self.k_major, self.k_minor), k)
+        return k, np.where(family > Family.ANGLE, geometric, principal)
+
+    @cached_property
     def slenderness_major(self) -> Values:
-        return self._slenderness(self.k_major, self.section.r_major, self.section.r_x)
+        return self.major[0] * self.length / self.major[1]
 
     @cached_property
     def slenderness_minor(self) -> Values:
-        return self._slenderness(self.k_minor, self.section.r_minor, self.section.r_y)
-
-    def _slenderness(self, k: Values, principal: Values, geometric: Values) -> Values:
-        """A tee's or double angle's factors are for x and y. A single angle's axes are skew, so it takes the larger."""
-        if self.section.plain:
-            return k * self.length / principal
-        family = self.section.family
-        k = np.where(family == Family.ANGLE, np.maximum(self.k_major, self.k_minor), k)
-        return k * self.length / np.where(family > Family.ANGLE, geometric, principal)
+        return self.minor[0] * self.length / self.minor[1]
 
     @cached_property
     def slenderness(self) -> Values:
@@ -77,9 +87,13 @@ class Step(NamedTuple):
     """One line of a hand calculation. It does not apply to a bar for which its value is NaN."""
 
     symbol: str
-    formula: str
+    formula: str | Callable[[float], str]  # the words may depend on the value
     value: Values
-    dimension: str = ""  # "length", "area", "second moment", "force", "stress", or none
+    dimension: str = ""  # "length", "area", "second moment", "force", "stress", "moment", or none
+
+    def at(self, value: float) -> "Step":
+        """For one bar."""
+        return self._replace(formula=self.formula(value) if callable(self.formula) else self.formula, value=value)
 
 
 class Resistance(NamedTuple):
@@ -107,8 +121,23 @@ class Rule(Protocol):
     def resistances(self, bars: Bars) -> list[Resistance]: ...
 
 
+def length_steps(bars: Bars, axes: Sequence[str] = (",major", ",minor"), radius: str = "r") -> tuple[Step, ...]:
+    """What a slenderness is made of, in a code's letters."""
+    steps = [Step("L", "between nodes", bars.length, "length")]
+    for axis, name, (K, r) in zip(axes, ("major", "minor"), (bars.major, bars.minor), strict=True):
+        steps += (
+            Step(f"K{axis}", f"factor on L, {name} axis", K),
+            Step(radius + axis, "radius of gyration", r, "length"),
+        )
+    return tuple(steps)
+
+
 def slenderness_step(bars: Bars) -> Step:
     return Step("KL/r", "the larger of the two axes", bars.slenderness)
+
+
+def modulus_step(bars: Bars) -> Step:
+    return Step("E", "", bars.modulus, "stress")
 
 
 def twisting_steps(bars: Bars, symbol: str, formula: str) -> tuple[Step, ...]:
@@ -144,13 +173,16 @@ class EulerBuckling:
     reads_outline: ClassVar[bool] = False
 
     def resistances(self, bars: Bars) -> list[Resistance]:
-        capacity = bars.euler_stress * bars.section.area
-        capacity /= self.safety
+        critical = bars.euler_stress * bars.section.area
+        capacity = critical / self.safety
         steps = (
             area_step(bars),
+            modulus_step(bars),
+            *length_steps(bars),
             slenderness_step(bars),
             Step("Fe", "π² E / (KL/r)²", bars.euler_stress, "stress"),
-            Step("capacity", f"Fe A / {self.safety:g}", capacity, "force"),
+            Step("Pe", "Fe A, the critical load on Euler's curve", critical, "force"),
+            Step("capacity", f"Pe / {self.safety:g}", capacity, "force"),
         )
         return [Resistance("buckling", COMPRESSION, capacity, steps)]
 
@@ -161,5 +193,5 @@ class SlendernessLimit:
 
     def resistances(self, bars: Bars) -> list[Resistance]:
         margin = np.where(np.isfinite(bars.most_slender), bars.most_slender / bars.slenderness, np.inf)
-        steps = slenderness_step(bars), Step("limit", "", bars.most_slender)
-        return [Resistance("slenderness", ANY_FORCE, margin, steps)]
+        steps = *length_steps(bars), slenderness_step(bars), Step("limit", "", bars.most_slender)
+        return [Resistance(SLENDERNESS, ANY_FORCE, margin, steps)]

@@ -6,7 +6,17 @@ from typing import ClassVar
 
 import numpy as np
 
-from fea.checks import COMPRESSION, TENSION, Bars, Resistance, Step, slenderness_step, twisting_steps
+from fea.checks import (
+    COMPRESSION,
+    TENSION,
+    Bars,
+    Resistance,
+    Step,
+    length_steps,
+    modulus_step,
+    slenderness_step,
+    twisting_steps,
+)
 from fea.codes import aisc360_angles
 from fea.codes.angles import only, reasons
 from fea.sections import Family, Section, Values
@@ -27,11 +37,13 @@ class Aisc360:
         gross = (
             Step("t/tnom", "design wall, B4.2", np.where(share < 1, share, np.nan)),
             Step("Ag", "", s.area, "area"),
+            Step("Fy", "", bars.fy, "stress"),
         )
+        lengths = modulus_step(bars), *length_steps(bars, "xy")
         Ae = np.nan_to_num(bars.net_area_ratio, nan=1.0) * s.area
         yielding = (*gross, Step("Pn", "Fy Ag (D2-1)", bars.fy * s.area, "force"))
         net = Step("Ae", "net_area_ratio × Ag", Ae, "area")
-        rupture = (*gross, net, Step("Pn", "Fu Ae (D2-2)", bars.fu * Ae, "force"))
+        rupture = (*gross[:2], _ultimate(bars), net, Step("Pn", "Fu Ae (D2-2)", bars.fu * Ae, "force"))
         slender = aisc360_angles.slenderness(bars) if self.angles else (slenderness_step(bars),)
         Fe = pi**2 * bars.modulus / slender[-1].value ** 2
         elastic = *slender, Step("Fe", "π² E / (KL/r)² (E3-4)", Fe, "stress")
@@ -44,7 +56,7 @@ class Aisc360:
                 "E3, E7",
                 0.90,
                 1.67,
-                (*gross, *elastic, *_compression(bars, s, Fe)),
+                (*gross, *lengths, *elastic, *_compression(bars, s, Fe)),
             ),
         ]
         if self.angles:
@@ -52,15 +64,21 @@ class Aisc360:
             found += self._of_angles(bars, s, gross)
         if self.twisting:
             elastic_twist = twisting_steps(bars, "Fe", "(π² E Cw / Lz² + G J) / (Ix + Iy) (E4-2)")
-            steps = *gross, *elastic_twist, *_compression(bars, s, bars.twisting_stress)
+            steps = *gross, *lengths, *elastic_twist, *_compression(bars, s, bars.twisting_stress)
             twist = self._available("torsional buckling", COMPRESSION, "E4, E7", 0.90, 1.67, steps)
             found.append(twist._replace(capacity=np.where(np.isnan(bars.twisting_stress), np.inf, twist.capacity)))
         return found
 
     def _of_angles(self, bars: Bars, s: Section, gross: tuple[Step, ...]) -> list[Resistance]:
         net, elastic = aisc360_angles.effective_net_area(bars, self.inch), aisc360_angles.twisting(bars)
-        pulled = *gross, *net, Step("Pn", "Fu Ae (D2-2)", bars.fu * net[-1].value, "force")
-        pushed = *gross, *elastic, *_compression(bars, s, elastic[-1].value)
+        pulled = *gross[:2], _ultimate(bars), *net, Step("Pn", "Fu Ae (D2-2)", bars.fu * net[-1].value, "force")
+        pushed = (
+            *gross,
+            modulus_step(bars),
+            *length_steps(bars, "xy"),
+            *elastic,
+            *_compression(bars, s, elastic[-1].value),
+        )
         torn = self._available("net section", TENSION, "D2(b), D3", 0.75, 2.00, pulled)
         twist = self._available("flexural-torsional buckling", COMPRESSION, "E4, E7", 0.90, 1.67, pushed)
         return [
@@ -78,6 +96,14 @@ class Aisc360:
         refusal = "a round tube with D/t ≥ 0.45 E/Fy is outside E7"
         last = Step("capacity", formula, capacity, "force")
         return Resistance(name, sense, capacity, (*steps, last), clause, edition, refusal)
+
+
+def _ultimate(bars: Bars) -> Step:
+    return Step("Fu", "", np.where(bars.fu < np.inf, bars.fu, np.nan), "stress")
+
+
+def _curve(ratio: float) -> str:
+    return "at most 2.25: the inelastic curve (E3-2)" if ratio <= 2.25 else "above 2.25: the elastic curve (E3-3)"
 
 
 def _compression(bars: Bars, s: Section, Fe: Values) -> tuple[Step, ...]:
@@ -122,6 +148,8 @@ def _compression(bars: Bars, s: Section, Fe: Values) -> tuple[Step, ...]:
             Step("b/tf", "half the flange, or the other leg", flat / s.flange),
         )
     return (
+        Step("Pe", "Fe Ag, the critical load", Fe * s.area, "force"),
+        Step("Fy/Fe", _curve, Fy / Fe),
         Step("Fcr", "0.658^(Fy/Fe) Fy if Fy/Fe ≤ 2.25 (E3-2), else 0.877 Fe (E3-3)", Fcr, "stress"),
         Step("D/t", "slender above 0.11 E/Fy", np.where(is_round, s.depth / s.web, np.nan)),
         Step("h/t", "web or deeper wall", np.where(is_box | is_i, h / s.web, np.nan)),

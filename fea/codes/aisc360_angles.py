@@ -47,7 +47,8 @@ def slenderness(bars: Bars) -> tuple[Step, ...]:
     return (
         *only(
             leg,
-            Step("L/ra", "about the axis parallel to the connected leg", ratio),
+            Step("ra", "about the axis parallel to the connected leg", s.r_y, "length"),
+            Step("L/ra", "", ratio),
             Step("Lc/r", "72 + 0.75 L/ra up to L/ra = 80 (E5-1), then 32 + 1.25 L/ra (E5-2)", effective),
         ),
         *only(

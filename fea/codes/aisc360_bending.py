@@ -4,7 +4,7 @@ from math import pi
 
 import numpy as np
 
-from fea.checks import COMPRESSION, TENSION, Bars, Step
+from fea.checks import COMPRESSION, TENSION, Bars, Step, length_steps
 from fea.codes.aisc360 import Aisc360
 from fea.codes.beam_columns import Actions, least_capacity, unbraced_length
 from fea.moduli import (
@@ -37,6 +37,7 @@ def checks(rule: Aisc360, bars: Bars, actions: Actions) -> list[Worked]:
         Step("Pc,t", "the least of chapter D", pull, "force"),
         Step("Pc,c", "the least of chapter E", push, "force"),
         Step("Pr/Pc", "", p),
+        *length_steps(bars, "xy"),
     ]
     m, shears, in_shear = 0.0, [], []
     for i, axis in enumerate("xy"[: 1 + actions.biaxial]):

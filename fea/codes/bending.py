@@ -4,7 +4,7 @@ from math import pi
 
 import numpy as np
 
-from fea.checks import Bars, Rule, Step, area_step
+from fea.checks import Bars, Rule, Step, area_step, length_steps
 from fea.codes import aisc360_bending, en1993_bending
 from fea.codes.aisc360 import Aisc360
 from fea.codes.beam_columns import Actions
@@ -52,7 +52,7 @@ def _finite(utilization: Values) -> Values:
 def _allowable(bars: Bars, actions: Actions, N: Values, major: Diagram) -> list[Worked]:
     s, circular = bars.section, is_circular(bars.section)
     moduli, slenderness = elastic_moduli(s), (bars.slenderness_major, bars.slenderness_minor)
-    steps, stresses = [*actions.steps("Nt", "Nc", "My", "Mz"), area_step(bars)], []
+    steps, stresses = [*actions.steps("Nt", "Nc", "My", "Mz"), area_step(bars), *length_steps(bars, "yz")], []
     for i, axis in enumerate("yz"[: 1 + actions.biaxial]):
         euler = pi**2 * bars.modulus * s.area / slenderness[i] ** 2
         growth = 1 / np.maximum(1 - actions.compression / euler, 1 / OUT_OF_RANGE)

@@ -6,12 +6,23 @@ from typing import ClassVar
 
 import numpy as np
 
-from fea.checks import COMPRESSION, TENSION, Bars, Resistance, Step, area_step, twisting_steps
+from fea.checks import (
+    COMPRESSION,
+    TENSION,
+    Bars,
+    Resistance,
+    Step,
+    area_step,
+    length_steps,
+    modulus_step,
+    twisting_steps,
+)
 from fea.codes import angles, en1993_angles
 from fea.sections import Family, Section, Values
 
 EDITION = "EN 1993-1-1:2005"
 A0, A, B, C, D = 0.13, 0.21, 0.34, 0.49, 0.76  # the imperfection factor of each curve, Table 6.1
+CURVES = {A0: "a0", A: "a", B: "b", C: "c", D: "d"}
 CLASS_4_TUBE = "a class 4 round tube (d/t > 90 ε²) needs the shell rules of EN 1993-1-6"
 
 
@@ -48,13 +59,17 @@ class En1993:
             *legs, leg_y, leg_z = en1993_angles.through_one_leg(bars, squash / s.area)
             one_leg, ends = angles.by_one_leg(bars), packs + legs
             y, z = np.where(one_leg, leg_y.value, y), np.where(one_leg, leg_z.value, built_up.value)
-        about_y = _reduction("y", y, squash / s.area, bars.modulus, major)
-        about_z = _reduction("z", z, squash / s.area, bars.modulus, minor)
+        about_y = _reduction("y", y, squash, bars, major)
+        about_z = _reduction("z", z, squash, bars, minor)
         chi = np.minimum(about_y[-1].value, about_z[-1].value)
+
+        lengths = modulus_step(bars), *length_steps(bars, "yz", "i")
+        fu = Step("fu", "", np.where(bars.fu < np.inf, bars.fu, np.nan), "stress")
+        given = area_step(bars), Step("fy", "", fy, "stress")
 
         def resistance(name: str, sense: int, clause: str, formula: str, force: Values, *steps: Step) -> Resistance:
             last = Step("capacity", formula, force, "force")
-            return Resistance(name, sense, force, (area_step(bars), *steps, last), clause, EDITION, CLASS_4_TUBE)
+            return Resistance(name, sense, force, (*given, *steps, last), clause, EDITION, CLASS_4_TUBE)
 
         m0, m1, m2 = (f"γM{i} = {g:g}" for i, g in enumerate((self.gamma_m0, self.gamma_m1, self.gamma_m2)))
         found = [
@@ -65,6 +80,7 @@ class En1993:
                 "6.2.3",
                 f"0.9 Anet fu / γM2 (6.7), {m2}",
                 holed,
+                fu,
                 Step("Anet", "net_area_ratio × A", net, "area"),
             ),
             resistance("cross-section", COMPRESSION, "6.2.4", f"Aeff fy / γM0, {m0}", squash / self.gamma_m0, *classes),
@@ -75,6 +91,7 @@ class En1993:
                 f"min(χy, χz) Aeff fy / γM1 (6.47, 6.48), {m1}",
                 chi * squash / self.gamma_m1,
                 *classes,
+                *lengths,
                 *ends,
                 *about_y,
                 *about_z,
@@ -83,10 +100,10 @@ class En1993:
 
         def twisted(name: str, elastic: tuple[Step, ...]) -> Resistance:
             critical = elastic[-1].value
-            twist = _reduction("T", pi * np.sqrt(bars.modulus / critical), squash / s.area, bars.modulus, minor)[1:]
+            twist = _reduction("T", pi * np.sqrt(bars.modulus / critical), squash, bars, minor)[1:]
             force = np.where(np.isnan(critical), np.inf, twist[-1].value * squash / self.gamma_m1)
             formula = f"χT Aeff fy / γM1, {m1}"
-            return resistance(name, COMPRESSION, "6.3.1.4", formula, force, *classes, *elastic, *twist)
+            return resistance(name, COMPRESSION, "6.3.1.4", formula, force, *classes, *lengths, *elastic, *twist)
 
         if self.angles:
             coupled = angles.twisting(bars, built_up.value, "Ncr,TF / A", "flexure and torsion together")
@@ -94,7 +111,7 @@ class En1993:
             found = [angles.reasons(each, s, en1993_angles.CLASS_4_TEE) for each in found]
             *steps, last = en1993_angles.net_section(bars, self.gamma_m0, self.gamma_m2)
             force = np.where(np.isnan(last.value), np.inf, last.value)
-            torn = resistance("net section", TENSION, "3.10.3, 4.13", f"{last.formula}; {m2}, {m0}", force, *steps)
+            torn = resistance("net section", TENSION, "3.10.3, 4.13", f"{last.formula}; {m2}, {m0}", force, fu, *steps)
             found.append(torn._replace(edition="EN 1993-1-8:2005"))
         if self.twisting:
             elastic = twisting_steps(bars, "Ncr,T / A", "(G It + π² E Iw / Lz²) / (Iy + Iz)")
@@ -150,15 +167,17 @@ def _classify(s: Section, eps: Values) -> tuple[Step, ...]:
     )
 
 
-def _reduction(axis: str, slenderness: Values, stress: Values, E: Values, alpha: Values) -> tuple[Step, ...]:
+def _reduction(axis: str, slenderness: Values, squash: Values, bars: Bars, alpha: Values) -> tuple[Step, ...]:
     """The last step is the reduction factor."""
-    lam = slenderness / pi * np.sqrt(stress / E)
+    critical = pi**2 * bars.modulus * bars.section.area / slenderness**2
+    lam = np.sqrt(squash / critical)
     phi = 0.5 * (1 + alpha * (lam - 0.2) + lam**2)
     chi = np.minimum(1 / (phi + np.sqrt(phi**2 - lam**2)), 1.0)
     return (
         Step(f"Lcr/i{axis}", "", slenderness),
+        Step(f"Ncr,{axis}", "the critical load" + ", π² E A / (Lcr/i)²" * (axis != "T"), critical, "force"),
         Step(f"λ{axis}", "√(Aeff fy / Ncr) (6.50, 6.51)", lam),
-        Step(f"α{axis}", "Tables 6.1 and 6.2", alpha),
+        Step(f"α{axis}", lambda value: f"curve {CURVES[value]} (Tables 6.1 and 6.2)", alpha),
         Step(f"Φ{axis}", "0.5 (1 + α (λ − 0.2) + λ²)", phi),
         Step(f"χ{axis}", "1 / (Φ + √(Φ² − λ²)) ≤ 1 (6.49)", chi),
     )

@@ -48,11 +48,15 @@ def built_up(bars: Bars) -> tuple[Step, ...]:
 def through_one_leg(bars: Bars, stress: Values) -> tuple[Step, ...]:
     """BB.1.2. The last two steps are the ratios Lcr/i that give these λ."""
     unit = np.pi * np.sqrt(bars.modulus / stress)
-    v, y = 0.35 + 0.7 * bars.slenderness_minor / unit, 0.5 + 0.7 * angles.leg_slenderness(bars) / unit
+    least, leg = bars.slenderness_minor / unit, angles.leg_slenderness(bars) / unit
+    v, y = 0.35 + 0.7 * least, 0.5 + 0.7 * leg
     return only(
         angles.by_one_leg(bars),
+        Step("i,leg", "about the axis parallel to the connected leg", bars.section.r_y, "length"),
+        Step("λv", "K L / (iz π √(E A / Aeff fy))", least),
+        Step("λ,leg", "the same, with i,leg", leg),
         Step("λeff,v", "0.35 + 0.7 λv (BB.1.2), which stands for λz below", v),
-        Step("λeff,y", "0.50 + 0.7 λy (BB.1.2), which stands for λy below", y),
+        Step("λeff,y", "0.50 + 0.7 λ,leg (BB.1.2), which stands for λy below", y),
         Step("Lcr/iy", "", y * unit),
         Step("Lcr/iz", "", v * unit),
     )

@@ -60,11 +60,14 @@ def checks(rule: En1993, bars: Bars, actions: Actions, major: Diagram, minor: Di
         np.where(bars.k_major > 1, 1.0, uniform_factor(major)) if np.any(bars.k_major > 1) else uniform_factor(major),
         np.where(bars.k_minor > 1, 1.0, uniform_factor(minor)) if actions.biaxial else 1.0,
     )
+    column = [step for step in flexural.steps if step.symbol.startswith(("L", "K", "Ncr", "λ", "α", "χ"))]
     twists = (s.family == Family.I) | (chi_lt < 1)
     member = _member(s, actions, Nb, Mb, (known["λy"], known["λz"]), Cm, plastic, twists)
     return [
         Worked("axial force and bending", section[-1].value, (*shared, *section), "6.2.9, 6.2.10", EDITION),
-        Worked("buckling with bending", member[-1].value, (*shared, *tipping, *member), "6.3.3, Annex B", EDITION),
+        Worked(
+            "buckling with bending", member[-1].value, (*shared, *column, *tipping, *member), "6.3.3, Annex B", EDITION
+        ),
         Worked(
             "lateral-torsional buckling",
             lateral,

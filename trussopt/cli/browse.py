@@ -91,7 +91,7 @@ def catalogs(
     from trussopt.model.schema import Size
     from trussopt.model.validation import validate
     from trussopt.reading.units import Units
-    from trussopt.views.tables.sheet import Sheet, headed
+    from trussopt.views.tables.sheet import Sheet
 
     aisc = name in BUILT_IN and BUILT_IN[name].startswith("AISC")
     units = Units(length or ("in" if aisc else "mm"), "N", "kg")
@@ -106,6 +106,6 @@ def catalogs(
     fields: tuple[str, ...] = "area", "r_major", "r_minor", "depth", "width", "web", "flange"
     fields += ("r_x", "r_y") * (not catalog.sections.plain)
     columns = [[None if math.isnan(v) else shortened(v, 4) for v in getattr(catalog.sections, each)] for each in fields]
-    headings = ["Section", *(headed(each, units, "area" if each == "area" else "length") for each in fields)]
+    headings = ["Section", *(f"{each} ({units.name('area' if each == 'area' else 'length')})" for each in fields)]
     terminal.show(Sheet(BUILT_IN.get(name, name), headings, list(zip(catalog.names, *columns, strict=True))))
     terminal.warn(warnings)

@@ -20,9 +20,10 @@ def layout(
     json: o.Json = None,
     plot: o.Plot = None,
     report: o.Report = None,
+    verbose: o.Verbose = False,
 ) -> None:
     """Find a truss from its region, supports and loads. Ctrl-C gives the best so far."""
-    from trussopt.cli import terminal
+    from trussopt.cli import screens, terminal
     from trussopt.tasks.layout.result import LayoutRecord
     from trussopt.views.tables import layouts
 
@@ -37,12 +38,10 @@ def layout(
             record = found.record
             assert isinstance(record, LayoutRecord)
             assert record.analysis is not None
-            terminal.show_analysis(record.analysis, False, record)
+            screens.show_analysis(record.analysis, record, verbose=verbose)
             terminal.show(layouts.alternatives(record))
-            headline, *details = layouts.outcome(record)
             terminal.say()
-            terminal.say(headline, "bold" if found.feasible else "bold red")
-            for line in details:
+            for line in layouts.effort(record):
                 terminal.say(line)
         terminal.warn(found.warnings)
     raise Exit(0 if found.feasible else 1)

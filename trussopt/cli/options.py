@@ -29,6 +29,9 @@ Tolerance = Annotated[
 Workers = Annotated[int, Option(min=1, metavar="N", help="Share the work among this many local processes.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Share the work on a Dask cluster.")]
 Checkpoint = Annotated[Path | None, Option(metavar="FILE", help="Save progress here, and go on from it if it exists.")]
+Verbose = Annotated[
+    bool, Option("--verbose", "-v", help="Show every row and case, the bill of materials and the search's stages.")
+]
 Report = Annotated[Path | None, Option(metavar="FILE", help="Write a calculation report, as one .html file.")]
 
 
@@ -37,6 +40,7 @@ class Shown:
     """How `analyze` and `optimize` show and write a design."""
 
     explain: Annotated[bool, Option("--explain", help="Work out each group's governing check.")] = False
+    verbose: Verbose = False
     json: Json = None
     export: Annotated[
         list[Path] | None, Option(metavar="FILE", help=f"Write the results as {suffixes('exports')}. May be repeated.")

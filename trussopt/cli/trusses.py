@@ -39,12 +39,12 @@ def _open(source: str, save: Path | None) -> "trussopt.Model | trussopt.Problem"
     return target
 
 
-def _deliver(outputs: Outputs, explain: bool, result: "trussopt.Result") -> None:
-    from trussopt.cli import terminal
+def _deliver(outputs: Outputs, result: "trussopt.Result", explain: bool = False, verbose: bool = False) -> None:
+    from trussopt.cli import screens, terminal
 
     with outputs.written_after(result):
         if not outputs.quiet:
-            terminal.show_result(result.record, explain)
+            screens.show_result(result.record, explain=explain, verbose=verbose)
         terminal.warn(result.analysis.warnings if result.analysis else ())
 
 
@@ -59,7 +59,7 @@ def analyze(
     tolerance: o.Tolerance = None,
 ) -> None:
     """Analyse a truss and check it against its limits."""
-    from trussopt.cli import terminal
+    from trussopt.cli import screens, terminal
     from trussopt.exchange.designs import apply_saved_design
 
     outputs = _outputs(shown, [source, design])
@@ -73,7 +73,7 @@ def analyze(
         analysis = trussopt.analyze(model, modes, buckling=buckling)
     with outputs.written_after(analysis):
         if not outputs.quiet:
-            terminal.show_analysis(analysis.record, shown.explain)
+            screens.show_analysis(analysis.record, explain=shown.explain, verbose=shown.verbose)
         terminal.warn(analysis.warnings)
     raise Exit(0 if analysis.feasible else 1)
 
@@ -107,7 +107,7 @@ def optimize(
     from trussopt.cli import terminal
 
     outputs = _outputs(shown, [source, checkpoint], save)
-    model, deliver = _open(source, save), partial(_deliver, outputs, shown.explain)
+    model, deliver = _open(source, save), partial(_deliver, outputs, explain=shown.explain, verbose=shown.verbose)
     if not isinstance(model, trussopt.Model) and (save or shown.export):
         raise InputError(f"{source} is not a truss, so there is nothing for --save or --export; use --json")
     with _about(source), salvaging(deliver), terminal.progress_bar(max_evaluations) as progress:
@@ -202,5 +202,5 @@ def tolerances(
         seed=seed,
         max_evaluations=max_evaluations,
     )
-    _deliver(outputs, False, result)
+    _deliver(outputs, result)
     raise Exit(0 if result.feasible else 1)

@@ -24,6 +24,7 @@ from fea.sections import Family
 from fea.truss import Truss
 from trussopt.model.rows import directions, look_up, look_up_all
 from trussopt.model.validation import Count, Hertz, Label, Labels, Length, Positive, Table, amount
+from trussopt.reading.display import GIVEN, Display
 from trussopt.reading.text import prefixed
 from trussopt.reading.units import Units
 from trussopt.reading.wording import few, suggestion, text
@@ -210,7 +211,7 @@ def _motions(entry: DisplacementLimit, scope: Scope) -> Quantity:
     return Displacements(scope.chosen(entry.cases), np.flatnonzero(moving if moving.any() else wanted))
 
 
-def statements(given: Limits, brief: Brief, units: Units) -> list[tuple[str, str]]:
+def statements(given: Limits, brief: Brief, display: Display) -> list[tuple[str, str]]:
     """Each limit in words."""
     usual = brief.case_names[len(brief.combinations) :] or brief.case_names
     rows = [("design code", given.code), ("safety factor on Euler buckling", given.buckling_safety)]
@@ -221,14 +222,14 @@ def statements(given: Limits, brief: Brief, units: Units) -> list[tuple[str, str
             if given.joints or name != "gamma_m5"
         ]
     if brief.rules and brief.loads.count:
-        rows.append(("members are checked in", ", ".join(brief.names(brief.strength_cases))))
+        rows.append(("members are checked in", few(brief.names(brief.strength_cases), 12)))
     for entry in given.displacement:
         along = f"along {entry.directions}" if entry.directions else "along each axis"
         along = f"as the resultant of {entry.directions or 'all axes'}" if entry.resultant else along
         along += f" against node {entry.relative_to}" * (entry.relative_to is not None)
-        where = f"nodes {', '.join(entry.nodes)}" if entry.nodes else "every node"
-        cases = ", ".join(entry.cases or usual)
-        rows.append(("displacement", f"at most {text(entry.max)} {units.length} {along}, at {where}, in {cases}"))
+        where = f"nodes {few(entry.nodes, 40)}" if entry.nodes else "every node"
+        cases, most = few(entry.cases or usual, 12), display.text(entry.max, "displacement", GIVEN)
+        rows.append(("displacement", f"at most {most} {along}, at {where}, in {cases}"))
     for band in given.frequency:
         sides = [f"{side} {text(bound)} Hz" for side, bound in (("at least", band.min), ("at most", band.max)) if bound]
         rows.append((f"frequency {band.mode}", " and ".join(sides)))
@@ -239,7 +240,7 @@ def statements(given: Limits, brief: Brief, units: Units) -> list[tuple[str, str
     rows.append(("knowingly left unchecked", ", ".join(given.unchecked)))
     for key in "slenderness", "mass", "weight", "deflection", "sections":
         if bound := getattr(given, key):
-            rows.append((key, f"at most {text(bound)} {units.name(key)}".strip()))
+            rows.append((key, f"at most {display.text(bound, key, GIVEN)}"))
     return [(name, text(rule)) for name, rule in rows if rule]
 
 

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from decimal import ROUND_FLOOR, Context
 from functools import cached_property
 from typing import Any
 
 from trussopt.reading.units import Units, in_si
 
-DIGITS = 4
+DIGITS, GIVEN = 4, 6  # significant: of a result, and of a number that the user gave
 KINDS = {"area": "area", "section": "length", "displacement": "length", "stress": "stress", "force": "force"}
 _POWERS = str.maketrans("234", "²³⁴")
 
@@ -25,12 +26,17 @@ def figure(value: float, digits: int = DIGITS) -> str:
     return f"{rounded:.{max(digits, 4)}g}"
 
 
+def rounded_down(value: float, digits: int = DIGITS) -> float:
+    """For a safety factor or a lower bound, which must never read as more than it is."""
+    return float(Context(digits, ROUND_FLOOR).create_decimal(f"{value:.12g}"))
+
+
 class Exact(float):
     """A number that keeps more digits than the table round it."""
 
     digits: int
 
-    def __new__(cls, value: float, digits: int = 6) -> "Exact":
+    def __new__(cls, value: float, digits: int = GIVEN) -> "Exact":
         self = super().__new__(cls, value)
         self.digits = digits
         return self

@@ -2,18 +2,17 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, TypedDict
+from typing import Any
 
 import numpy as np
 
-from designs.sizing.groups import Group, SectionTable
+from designs.sizing.groups import SectionTable
 from designs.sizing.response import SECOND_ORDER_BELOW, Solution
 from designs.sizing.solving import solve
 from fea.arrays import Floats, Ints
 from fea.buckling import Buckling, solve_buckling
 from fea.errors import InputError
 from fea.modes import mode_count
-from fea.sections import Family, Section
 from fea.statics import Statics
 from fea.structure import build_structure
 from trussopt.model.record import ModelRecord
@@ -22,6 +21,7 @@ from trussopt.tasks.assessment import AssessmentRecord
 from trussopt.tasks.checks import FEASIBLE_UP_TO, Check
 from trussopt.tasks.details import JointSummary
 from trussopt.tasks.extremes import Extremes, envelope, shown_states
+from trussopt.tasks.groups import BillLine, GroupSummary, bill_of, summaries
 from trussopt.tasks.labelled import Labelled
 from trussopt.tasks.tolerance_check import check_tolerances
 from trussopt.tasks.verdict import Verdict
@@ -47,29 +47,6 @@ class Case:
     moments: Labelled  # the largest in each member that bends, unsigned
 
 
-@dataclass(frozen=True)
-class GroupSummary:
-    name: str
-    section: str | None
-    area: float
-    count: int
-    length: float
-    mass: float
-    governing: Check | None
-    diameter: float | None = None  # outside, of a bare area with a tube profile
-    wall: float | None = None
-
-
-class BillLine(TypedDict):
-    section: str | None
-    form: str
-    material: str
-    area: float
-    count: int
-    length: float
-    mass: float
-
-
 @dataclass(frozen=True, eq=False)
 class AnalysisRecord:
     model: ModelRecord
@@ -85,6 +62,7 @@ class AnalysisRecord:
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
     not_checked: tuple[str, ...]
+    modes_wanted: bool  # by the caller, a limit or the objective
 
     @property
     def max_utilization(self) -> float:
@@ -124,6 +102,11 @@ class AnalysisRecord:
     def shown(self) -> tuple[Statics, Floats]:
         """A state for each named case, and its nodal loads."""
         return shown_states(self.model.brief, self.solution)
+
+    @property
+    def unenveloped(self) -> Statics:
+        """Every column, as `extremes.envelope` takes them."""
+        return self.solution.linear if self.model.brief.columns.traffic else self.solution.statics
 
     @property
     def supported(self) -> Ints:
@@ -212,40 +195,12 @@ class AnalysisRecord:
 
     @cached_property
     def groups(self) -> list[GroupSummary]:
-        brief = self.model.brief
-        truss = brief.truss
-        masses = brief.mass.factor * truss.density * truss.lengths * self.areas.array
-        totals = (np.bincount(brief.group_of, each).tolist() for each in (None, truss.lengths, masses))
-        return [
-            GroupSummary(
-                group.name,
-                group.section.names[0] if group.section else None,
-                group.area,
-                count,
-                length,
-                mass,
-                max(checks, key=lambda check: check.utilization, default=None),
-                *_tube(group),
-            )
-            for group, checks, count, length, mass in zip(brief.groups, self.verdict.group_checks, *totals, strict=True)
-        ]
+        return summaries(self.model.brief, self.areas.array, self.verdict.group_checks)
 
     @property
     def bill(self) -> list[BillLine]:
         """The bill of materials: for each section and material, how many members, and their length and mass."""
-        lines: dict[tuple[float, str], BillLine] = {}
-        sizes = self.table.present[:, None]
-        kinds, sections = self.table.kinds(sizes)[:, 0].tolist(), self.table.table.take(self.table.entries(sizes)[:, 0])
-        for g, (group, source) in enumerate(zip(self.groups, self.model.brief.groups, strict=True)):
-            form, material = _form(sections.take(g)), source.material
-            blank = BillLine(
-                section=group.section, form=form, material=material, area=group.area, count=0, length=0, mass=0
-            )
-            line = lines.setdefault((kinds[g], material), blank)
-            line["count"] += group.count
-            line["length"] += group.length
-            line["mass"] += group.mass
-        return sorted(lines.values(), key=lambda line: -line["area"])
+        return bill_of(self.model.brief, self.table, self.groups)
 
     @property
     def envelopes(self) -> dict[str, dict[str, Extremes]]:
@@ -254,7 +209,7 @@ class AnalysisRecord:
         brief, supported = self.model.brief, self.supported
         if not brief.loads.count:
             return {}
-        statics = self.solution.linear if brief.columns.traffic else self.solution.statics
+        statics = self.unenveloped
         return {
             "forces": envelope(brief, brief.member_labels, statics.forces, brief.strength_cases),
             "displacements": envelope(brief, brief.truss.labels, statics.displacements, brief.service_cases),
@@ -302,22 +257,6 @@ class AnalysisRecord:
         return f"<Analysis: mass {mass}, utilisation {self.max_utilization:.4f}, {verdict}>"
 
 
-def _tube(group: Group) -> tuple[float, ...]:
-    if group.section or group.profile.unit.family != Family.ROUND:
-        return ()
-    section = group.profile.unit.scaled(group.area)
-    return float(section.depth), float(section.web)
-
-
-def _form(section: Section) -> str:
-    """What a section's name may leave unsaid, and its checks depend on."""
-    if section.family in (Family.ROUND, Family.BOX):
-        return "hot finished" if section.hot_finished else "cold formed" if section.computed else "hollow"
-    if section.angle_or_tee:
-        return "rolled"
-    return {Family.SOLID: "solid", Family.I: "welded" if section.welded else "rolled"}.get(section.family, "")
-
-
 def analyze(
     model: ModelRecord, modes: int | None = None, buckling: bool = False, objective: str = ""
 ) -> AnalysisRecord:
@@ -330,6 +269,7 @@ def analyze(
         raise InputError(
             f"these groups have no `area` or `section` to analyse: {few(unsized)}; give one, or optimise first"
         )
+    wanted = bool(modes or brief.modes or objective == "frequency")
     if modes is None:
         modes = min(USUAL_MODES, mode_count(truss)) if truss.freedoms.size <= USUAL_MODES_UP_TO else 0
     table = SectionTable(brief.groups, searching=False)
@@ -347,4 +287,4 @@ def analyze(
     totals = mass, weight, brief.deflection.values(response).item() if brief.loads.count else 0.0
     remarks = (*model.warnings, *warnings_of(subject), *doubts), (*model.notes, *notes(subject)), not_checked(subject)
     frequencies = solution.modes.frequencies.tolist()
-    return AnalysisRecord(model, table, solution, factors, verdict, assessment, *totals, frequencies, *remarks)
+    return AnalysisRecord(model, table, solution, factors, verdict, assessment, *totals, frequencies, *remarks, wanted)

@@ -46,3 +46,8 @@ class Check:
     def to_dict(self) -> dict[str, Any]:
         entries = asdict(self) | {"steps": [step._asdict() for step in self.steps]}
         return {key: value for key, value in entries.items() if value not in (None, "", [])}
+
+
+def shown_kind(check: Check) -> str:
+    """Of the unit in which people read its value."""
+    return "displacement" if check.dimension == "length" else check.dimension

@@ -53,15 +53,20 @@ class Details:
             return detail.members[:, 0], [check for _, check in detail.checks(self.scene.sides(detail))]
         return np.zeros(0, np.intp), []
 
+    def bending(self) -> Iterator[tuple[str, Ints, Floats]]:
+        """Each check's name, the members that bend, and their utilisations in each strength case."""
+        members, checks = self._bending
+        for check in checks:
+            shape = len(members), *self.scene.forces.shape[1:]
+            yield check.name, members, np.broadcast_to(check.utilization, shape)[..., 0]
+
     @cached_property
     def bending_utilizations(self) -> Floats:
         """(m, strength cases)"""
-        (members, checks), used = self._bending, np.zeros(self.scene.forces.shape[:2])
-        for check in checks:
-            used[members] = np.maximum(
-                used[members], np.broadcast_to(check.utilization, (*used[members].shape, 1))[..., 0]
-            )
-        return used
+        highest = np.zeros(self.scene.forces.shape[:2])
+        for _, members, used in self.bending():
+            highest[members] = np.maximum(highest[members], used)
+        return highest
 
     def bending_checks(self) -> Iterator[tuple[int, Check]]:
         """Each of each group, on the member where it is highest."""
@@ -92,7 +97,7 @@ class Details:
             travel=place and place.direction,
             clause=worked.clause or None,
             edition=worked.edition or None,
-            steps=tuple(s._replace(value=v + 0.0) for s, v in zip(worked.steps, values, strict=True) if np.isfinite(v)),
+            steps=tuple(s.at(v + 0.0) for s, v in zip(worked.steps, values, strict=True) if np.isfinite(v)),
         )
 
     @cached_property

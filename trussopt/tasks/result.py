@@ -54,6 +54,7 @@ class ResultRecord:
     wanted_gap: float | None = field(default=None, repr=False)
     prices: dict[str, float] = field(default_factory=dict, repr=False)  # the gain from easing a limit by 1%
     unmet: tuple[str, ...] = ()  # in words: each limit that is broken, and by how much
+    least_alone: dict[str, float] = field(default_factory=dict, repr=False)  # a broken limit's, with no other
     analysis: AnalysisRecord | None = field(default=None, repr=False)
     assessment: AssessmentRecord | None = field(default=None, repr=False)  # where there are tolerances
     tolerances: dict[str, str | float] | None = None  # those that `assign_tolerances` found

@@ -23,7 +23,8 @@ from trussopt.search.run import Run
 from trussopt.tasks.analysis import analyze
 from trussopt.tasks.assessment import AssessmentRecord, assess_box
 from trussopt.tasks.result import ResultRecord
-from trussopt.tasks.sizing import ModelProblem, unmet_limits
+from trussopt.tasks.sizing import ModelProblem
+from trussopt.tasks.unmet import unmet_limits
 
 
 def with_tolerances(model: ModelRecord, tolerances: Any) -> ModelRecord:

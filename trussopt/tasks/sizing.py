@@ -34,6 +34,7 @@ from trussopt.tasks.analysis import AnalysisRecord, analyze
 from trussopt.tasks.checks import FEASIBLE_UP_TO
 from trussopt.tasks.details import Details
 from trussopt.tasks.result import ResultRecord, summarize
+from trussopt.tasks.unmet import unmet_limits
 
 FALLBACKS = 12  # earlier designs to try if the best fails its fresh analysis
 
@@ -170,6 +171,7 @@ def checked_result(run: Run, method: str, stopped: str, bound: bool) -> ResultRe
         lower_bound=least,
         unproven=unproven,
         unmet=unmet,
+        least_alone=run.conclusions.alone,
         analysis=analysis,
     )
 
@@ -197,23 +199,3 @@ def _fresh_analysis(problem: ModelProblem, x: np.ndarray) -> AnalysisRecord:
         return analyze(sized, objective=problem.brief.objective)
     except UnstableError as error:
         raise UnstableError(f"no stable design was found; in the first that was tried, {error}") from None
-
-
-def unmet_limits(analysis: AnalysisRecord, alone: dict[str, float]) -> tuple[str, ...]:
-    words: dict[str, str] = {}
-    for check in () if analysis.feasible else analysis.checks:
-        if not check.passed and check.name not in words:
-            unit = f" {analysis.model.units.name(check.dimension)}".rstrip()
-            place = f" ({check.place})" * bool(check.place)
-            digits = next((n for n in range(5, 12) if f"{check.value or 0:.{n}g}" != f"{check.limit or 0:.{n}g}"), 12)
-            words[check.name] = (
-                f"{check.name} is not met{place}"
-                if check.value is None
-                else (
-                    f"{check.name} is not met: the best design has {check.value:.{digits}g}{unit} against a limit of "
-                    f"{check.limit:.{digits}g}{unit}{place}, a utilisation of {check.utilization:.{digits - 1}f}"
-                )
-            )
-            if check.name in alone:
-                words[check.name] += f"; with every other limit dropped, the least found is {alone[check.name]:.4f}"
-    return tuple(words.values())

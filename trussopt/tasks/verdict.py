@@ -40,7 +40,8 @@ class Verdict:
         self.forces = (
             solution.statics.forces[:, brief.strength_cases] if len(brief.strength_cases) else np.zeros((m, 1))
         )
-        self.compressed = self.forces.min(axis=1) < -NO_FORCE * np.abs(self.forces).max()
+        self.noise = NO_FORCE * float(np.abs(self.forces).max())
+        self.compressed = self.forces.min(axis=1) < -self.noise
         self.sections = table.sections(table.present[brief.group_of, None], brief.group_of)
         self.resistances = brief.resistances(slice(None), self.sections, brief.truss.lengths[:, None], refusing=True)
         self._worst = np.zeros((len(self.resistances), m))  # over the cases
@@ -71,6 +72,30 @@ class Verdict:
                 *(check.utilization for check in self.limit_checks + self.joint_checks),
             ]
         )
+
+    @cached_property
+    def slenderness(self) -> tuple[Floats, Floats] | None:
+        """Each member's KL/r, and the most that it may have; None if no member has a limit."""
+        for each in (each for each in self.resistances if each.sense == ANY_FORCE):
+            ratios, limits = (np.broadcast_to(step.value, (len(self.forces), 1))[:, 0] for step in each.steps[-2:])
+            return ratios, limits
+        return None
+
+    @cached_property
+    def governing(self) -> tuple[list[str | None], list[str | None]]:
+        """For each member, the check and the case that give its `strength_utilizations`; None if it is idle."""
+        members, highest = np.arange(len(self.forces)), np.full(len(self.forces), NO_FORCE)
+        names, cases = np.full(len(members), None), np.full(len(members), -1)
+        found = [
+            (each.name, members, used, each.demand(self.forces).argmax(axis=1) if each.sense else members * 0 - 1)
+            for each, used in zip(self.resistances, self._telling, strict=True)
+        ]
+        found += [(name, own, used.max(axis=1), used.argmax(axis=1)) for name, own, used in self.details.bending()]
+        for name, own, used, columns in found:
+            higher = used > highest[own] * (1 + 1e-11)
+            highest[own[higher]], names[own[higher]], cases[own[higher]] = used[higher], name, columns[higher]
+        labels = [*map(self.brief.case_name, self.brief.strength_cases.tolist()), None]
+        return names.tolist(), [labels[c] for c in cases.tolist()]
 
     def utilizations_in(self, columns: Ints) -> Floats:
         """As `strength_utilizations`, over these columns alone."""
@@ -115,11 +140,11 @@ class Verdict:
         for member, case, values, place in zip(
             members.tolist(), cases.tolist(), zip(*columns, strict=True), places, strict=True
         ):
-            steps = tuple(s._replace(value=v) for s, v in zip(resistance.steps, values, strict=True) if v == v)
+            steps = tuple(s.at(v) for s, v in zip(resistance.steps, values, strict=True) if v == v)
             check = Check(
                 resistance.name,
                 float(self._worst[r, member]),
-                max(resistance.sense * float(self.forces[member, case]), 0.0) + 0.0 if resistance.sense else values[0],
+                max(resistance.sense * float(self.forces[member, case]), 0.0) + 0.0 if resistance.sense else values[-2],
                 values[-1],
                 "force" if resistance.sense else "",
                 group=brief.groups[brief.group_of[member]].name,

@@ -13,7 +13,7 @@ from trussopt.tasks.result import ResultRecord
 from trussopt.tasks.tradeoff import FrontRecord
 from trussopt.tasks.trials import ComparisonRecord
 from trussopt.views.markup import render
-from trussopt.views.tables import experiments, joints, layouts, parts, results, studies, tolerances
+from trussopt.views.tables import cases, experiments, joints, layouts, parts, results, studies, summary, tolerances
 from trussopt.views.tables.inputs import model_sheets
 from trussopt.views.tables.sheet import Sheet, cut
 
@@ -30,27 +30,17 @@ def html_of(subject: object) -> str:
         case OpenModel():
             return as_html([layouts.request(subject)], [*filter(None, [subject.title]), "It has no members yet."])
         case LayoutRecord(analysis=AnalysisRecord() as analysis):
-            lines = layouts.outcome(subject) + _warned(
-                each for each in subject.warnings if each not in analysis.warnings
-            )
-            return as_html([layouts.alternatives(subject)], lines) + html_of(analysis)
+            return _truss(analysis, subject) + as_html([layouts.alternatives(subject)], layouts.effort(subject))
         case ModelRecord():
             return as_html(model_sheets(subject), [subject.title] * bool(subject.title))
         case AnalysisRecord():
-            lines = [subject.headline, results.totals(subject), results.not_checked(subject)]
-            tables = [
-                results.groups(subject),
-                results.limits(subject),
-                results.cases(subject),
-                joints.schedule(subject, MOST_ROWS),
-            ]
-            return as_html(tables, lines + _warned(subject.warnings))
+            return _truss(subject, None)
         case ResultRecord(analysis=analysis, assessment=assessment):
-            tables = [results.design(subject), results.tolerances(subject)]
-            tables += [] if analysis else [results.constraints(subject)]
-            lines = results.outcome(subject) + (tolerances.summary(assessment) if assessment else [])
-            lines += _warned(each for each in subject.warnings if not analysis or each not in analysis.warnings)
-            return as_html(tables, lines) + (html_of(analysis) if analysis else "")
+            lines = summary.effort(subject) + (tolerances.summary(assessment) if assessment else [])
+            if analysis:
+                return _truss(analysis, subject) + as_html([results.tolerances(subject)], lines)
+            tables = [results.design(subject), results.tolerances(subject), results.constraints(subject)]
+            return as_html(tables, summary.best(subject) + _warned(subject.warnings)) + as_html([], lines)
         case AssessmentRecord():
             return as_html(tolerances.sheets(subject), tolerances.summary(subject))
         case FrontRecord():
@@ -64,6 +54,14 @@ def html_of(subject: object) -> str:
         case FindingsRecord():
             return as_html(experiments.sheets(subject), experiments.summary(subject) + _warned(subject.warnings))
     raise TypeError(subject)
+
+
+def _truss(analysis: AnalysisRecord, result: ResultRecord | None) -> str:
+    warnings = dict.fromkeys([*analysis.warnings, *(result.warnings if result else ())])
+    lines = [analysis.headline, *summary.opening(analysis, result), summary.not_checked(analysis), *_warned(warnings)]
+    tables = [results.groups(analysis), *([results.design(result)] if result else []), results.limits(analysis)]
+    tables += [cases.force_envelope(analysis, by_group=True)] if cases.enveloped(analysis) else []
+    return as_html([*tables, cut(cases.largest(analysis), cases.MANY), joints.schedule(analysis)], lines)
 
 
 def _warned(warnings: Iterable[str]) -> list[str]:

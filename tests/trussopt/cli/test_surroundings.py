@@ -72,7 +72,7 @@ def test_one_output_that_fails_costs_no_other(cli):
     ],
 )
 def test_a_fault_is_never_status_1_and_the_files_are_written(cli, monkeypatch, error, expected):
-    monkeypatch.setattr("trussopt.cli.terminal.show_analysis", raising(error))
+    monkeypatch.setattr("trussopt.cli.screens.show_analysis", raising(error))
     status, _, err = cli("analyze", "bar10", "--json", "r.json")
     assert (status, Path("r.json").is_file()) == (expected, True)
     assert expected != 3 or type(error).__name__ in err

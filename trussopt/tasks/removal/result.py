@@ -9,7 +9,8 @@ from trussopt.search.run import Incumbent, Run
 from trussopt.tasks.analysis import AnalysisRecord, analyze
 from trussopt.tasks.removal.problem import RemovalProblem, Topology
 from trussopt.tasks.result import ResultRecord, summarize
-from trussopt.tasks.sizing import FALLBACKS, unmet_limits
+from trussopt.tasks.sizing import FALLBACKS
+from trussopt.tasks.unmet import unmet_limits
 
 UNPROVEN = "groups are removable, and a proof would hold for one choice of them only"
 

@@ -1,6 +1,7 @@
 """Which chapters each kind of subject gets."""
 
 from dataclasses import replace
+from itertools import chain
 
 from designs.sizing.solving import LARGE
 from fea.errors import InputError
@@ -14,11 +15,13 @@ from trussopt.views.report import scope
 from trussopt.views.report.page import MOST_ROWS, Chapter, Report
 from trussopt.views.report.parts import part_report
 from trussopt.views.report.scene import MOST_MEMBERS, scene
-from trussopt.views.tables import joints, results, schedules, tolerances
+from trussopt.views.tables import cases, joints, results, schedules, summary, tolerances, working
 from trussopt.views.tables.inputs import model_sheets
+from trussopt.views.tables.sheet import cut
 
 SEARCH, APPENDIX = "Search", "Appendix: long tables of inputs"  # the last chapters
-LONG = 24  # rows; a longer table of inputs goes to the appendix
+LONG = 24  # rows; a longer table of groups goes on among the results, and one of inputs goes to the appendix
+PRINTED_WORKINGS, MOST_WORKINGS = 12, 200  # groups; and half as many kinds of joint
 
 
 def report_of(subject: object) -> Report:
@@ -35,41 +38,42 @@ def report_of(subject: object) -> Report:
 
 
 def _truss(analysis: AnalysisRecord, result: ResultRecord | None) -> Report:
-    model = analysis.model
+    model, groups = analysis.model, results.groups(analysis)
     scheduled = len(analysis.areas) <= MOST_ROWS  # then the schedule says all that the table of members does
-    inputs = [sheet for sheet in model_sheets(model) if not (scheduled and sheet.title == "Members")]
+    inputs = [s for s in model_sheets(model, cases.governing(analysis)) if not (scheduled and s.title == "Members")]
+    overview = [*[groups] * (len(groups.rows) > LONG), cases.largest(analysis), results.frequencies(analysis)]
+    reactions = [cases.reaction_envelope(analysis)] if cases.enveloped(analysis) else []
     chapters = [
         Chapter("Inputs and assumptions", (), [s for s in inputs if len(s.rows) <= LONG], scope.assumptions(analysis)),
-        _view(analysis),
-        Chapter("Results", (), schedules.overview(analysis, result)),
+        replace(_view(analysis), sheets=overview),
         Chapter("Member schedule", (), [schedules.schedule(analysis, MOST_ROWS)]),
-        *([_envelopes(analysis)] if model.brief.columns.vehicles else []),
+        *([_envelopes(analysis)] if cases.enveloped(analysis) else []),
         *([_paths(analysis)] if analysis.second_order else []),
-        Chapter("Governing checks", *schedules.workings(analysis)),
+        _workings(analysis),
         *([_joints(analysis)] if analysis.joints else []),
-        Chapter("Bill of materials", (), [results.bill(analysis)]),
-        Chapter("Reactions", (), [schedules.reactions(analysis), schedules.balance(analysis)]),
+        Chapter("Reactions", (), [*reactions, cases.reactions(analysis), cases.balance(analysis)]),
+        Chapter("Materials to order", (), [results.bill(analysis)]),
         *([_search(result)] if result else []),
         Chapter(APPENDIX, (), [s for s in inputs if len(s.rows) > LONG]),
     ]
-    verdict, lines = analysis.headline, [results.totals(analysis)]
     met = analysis.feasible and (result is None or result.feasible)
-    lines += results.outcome(result)[: 1 + len(result.unmet[:10])] if result else []
     record = {"Method": result.method, "Seed": result.seed} if result else {}
     return Report(
         model.title or "Truss",
         "unmet" if not met else "met" if analysis.checks else "unchecked",
-        verdict,
+        analysis.headline,
         chapters,
-        lines,
-        analysis.warnings,
+        summary.opening(analysis, result),
+        list(dict.fromkeys([*analysis.warnings, *(result.warnings if result else ())])),
         [analysis.checks_made, *scope.unchecked(analysis)],
         record | {f"Hash of the {'sized ' * bool(result)}model": model.digest},
+        model.title_block,
+        [cut(groups, LONG), *([results.design(result)] if result else []), results.limits(analysis)],
     )
 
 
 def _problem(result: ResultRecord) -> Report:
-    headline, *unmet = results.outcome(result)[: 1 + len(result.unmet[:10])]
+    headline, *unmet = summary.best(result)
     lead = "All constraints are met. " if result.feasible and result.constraints else ""
     design = Chapter("Design", (), [results.design(result), results.constraints(result)])
     checked = "Checked: the constraints below, and nothing else." if result.constraints else "There are no constraints."
@@ -84,14 +88,25 @@ def _problem(result: ResultRecord) -> Report:
     )
 
 
+def _workings(analysis: AnalysisRecord) -> Chapter:
+    found = working.of_groups(analysis, MOST_WORKINGS)
+    lines = ["For each group, from the most heavily used down: the check that governs, and the highest of buckling."]
+    lines += [f"Only {MOST_WORKINGS} groups are worked out."] * (len(found) == MOST_WORKINGS < len(analysis.groups))
+    printed, folded = (list(chain(*each)) for each in (found[:PRINTED_WORKINGS], found[PRINTED_WORKINGS:]))
+    return Chapter("Governing checks", lines * bool(found), printed, folded=folded)
+
+
 def _joints(analysis: AnalysisRecord) -> Chapter:
     lines = ["The working is that of the most heavily used joint of each type and set of groups. Welds are not sized."]
-    sheets = [joints.schedule(analysis, MOST_ROWS), *joints.workings(analysis, schedules.MOST_GROUPS)]
-    return Chapter("Joints", lines, sheets, joints.assumptions(analysis))
+    found, most = joints.workings(analysis, MOST_WORKINGS // 2), PRINTED_WORKINGS // 2
+    sheets = [joints.schedule(analysis), *chain(*found[:most])]
+    return Chapter("Joints", lines, sheets, joints.assumptions(analysis), folded=list(chain(*found[most:])))
 
 
 def _envelopes(analysis: AnalysisRecord) -> Chapter:
-    return Chapter("Envelopes", (), schedules.envelopes(analysis), figure=plots.offscreen(analysis, "influence"))
+    moving = bool(analysis.model.brief.columns.vehicles)
+    sheet = cases.force_envelope(analysis, by_group=len(analysis.areas) > MOST_ROWS)
+    return Chapter("Envelopes", (), [sheet], figure=plots.offscreen(analysis, "influence") if moving else None)
 
 
 def _paths(analysis: AnalysisRecord) -> Chapter:
@@ -103,11 +118,13 @@ def _paths(analysis: AnalysisRecord) -> Chapter:
 
 def _view(analysis: AnalysisRecord) -> Chapter:
     if len(analysis.areas) > MOST_MEMBERS:
-        return Chapter("View", [f"A page cannot turn more than {MOST_MEMBERS:,} members; export a .vtu file instead."])
+        return Chapter(
+            "Results", [f"A page cannot turn more than {MOST_MEMBERS:,} members; export a .vtu file instead."]
+        )
     found = scene(analysis)
-    shown, count = sum(view["kind"] == "case" for view in found["views"]), len(analysis.cases)
+    shown, count = sum(view["kind"] == "case" for view in found["views"]), len(analysis.model.brief.case_names)
     lines = [f"The view holds {shown} of the {count} cases, those that govern first."] * (shown < count)
-    return Chapter("View", lines, scene=found)
+    return Chapter("Results", lines, scene=found)
 
 
 def _with_tolerances(report: Report, assessment: AssessmentRecord, met_as_drawn: bool) -> Report:
@@ -129,7 +146,7 @@ def _with_tolerances(report: Report, assessment: AssessmentRecord, met_as_drawn:
 
 
 def _search(result: ResultRecord) -> Chapter:
-    lines = results.outcome(result)
+    lines = summary.effort(result)
     if not result.proven and (result.unproven or result.gap is None):
         doubt = "a better design may exist" if result.feasible else "a feasible design may still exist"
         lines.append(f"The search is no proof: {doubt}.")

@@ -11,12 +11,11 @@ from trussopt.views.tables import layouts
 
 def layout_report(found: LayoutRecord) -> Report:
     report = report_of(found)
-    lines = [*layouts.outcome(found), "The search is no proof: a lighter layout may exist."]
+    lines = [*layouts.effort(found), "The search is no proof: a lighter layout may exist."]
     sheets = [layouts.request(found.source), layouts.alternatives(found)]
     chapters = [each for each in report.chapters if each.title != SEARCH]
     return replace(
         report,
         chapters=[Chapter("Layout", lines, sheets, figure=plots.offscreen(found)), *chapters],
-        warnings=found.warnings,
         record={**report.record, "Hash of the model before layout": found.source.digest},
     )

@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import io
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from importlib.resources import files
@@ -15,7 +16,10 @@ from trussopt.views.tables.sheet import Sheet, cut
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-MOST_ROWS = 2000  # of one table: some forty printed pages
+MOST_ROWS = 2000  # of one table
+WHOLE_UP_TO = 150  # rows; a longer table is folded away, and only its leading rows print
+FEWEST_PRINTED, MOST_PRINTED = 12, 40
+BLOCK, NARROW = 40, 5  # a table of so few columns is set in blocks of so many rows, side by side
 SCRIPTS = ("camera.js", "palette.js", "drawing.js", "hover.js", "viewer.js")
 
 
@@ -28,6 +32,11 @@ class Chapter:
     figure: "Figure | None" = None
     drawings: Sequence["Figure"] = ()  # at the page's full width, before the tables
     scene: dict[str, Any] | None = None  # for the viewer
+    folded: Sequence[Sheet] = ()  # out of sight and off the paper, until the reader opens them
+
+    @property
+    def empty(self) -> bool:
+        return not any(value for name, value in vars(self).items() if name != "title")
 
 
 @dataclass(frozen=True)
@@ -41,19 +50,13 @@ class Report:
     scope: Sequence[str] = ()  # what was and was not checked
     record: Mapping[str, Any] = field(default_factory=dict)  # what it takes to repeat the calculation
     title_block: Mapping[str, str] = field(default_factory=dict)  # project, author, checker and revision
+    sheets: Sequence[Sheet] = ()  # the answer, on the first page
     compact: bool = False  # for one printed page
 
 
 def as_page(report: Report) -> str:
-    chapters = [
-        replace(chapter, sheets=[cut(sheet, MOST_ROWS) for sheet in chapter.sheets if sheet.rows])
-        for chapter in report.chapters
-    ]
-    chapters = [
-        each
-        for each in chapters
-        if each.lines or each.sheets or each.points or each.figure or each.drawings or each.scene
-    ]
+    chapters = [replace(each, sheets=[sheet for sheet in each.sheets if sheet.rows]) for each in report.chapters]
+    chapters = [each for each in chapters if not each.empty]
     script = '"use strict";\n' + "".join(map(_asset, SCRIPTS)) if any(each.scene for each in chapters) else ""
     return render(
         "page.html",
@@ -64,7 +67,41 @@ def as_page(report: Report) -> str:
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         image=_image,
+        abridged=_abridged,
+        blocks=_blocks,
+        footer=_css_text(_footer(report)),
     )
+
+
+def _abridged(sheet: Sheet) -> tuple[Sheet, Sheet | None]:
+    """The rows that print; and the whole table, if there are more."""
+    if len(sheet.rows) <= WHOLE_UP_TO:
+        return cut(sheet, WHOLE_UP_TO), None
+    needed = len({*sheet.leading, *sheet.failing}) or MOST_PRINTED
+    return cut(sheet, min(max(needed, FEWEST_PRINTED), MOST_PRINTED)), cut(sheet, MOST_ROWS)
+
+
+def _blocks(sheet: Sheet) -> list[range]:
+    count = len(sheet.rows)
+    if (
+        len(sheet.headings) > NARROW
+        or count <= BLOCK // 2
+        or any(len(sheet.text(c)) > 20 for r in sheet.rows for c in r)
+    ):
+        return [range(count)]
+    size = math.ceil(count / (2 * math.ceil(count / BLOCK / 2)))
+    return [range(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+def _footer(report: Report) -> str:
+    revision = report.title_block.get("revision")
+    parts = (report.title_block.get("project") or "")[:40], report.title[:70], revision and f"revision {revision[:20]}"
+    return " · ".join(filter(None, parts))
+
+
+def _css_text(text: str) -> str:
+    """Every character by its code, so that none can end the string or the style."""
+    return "".join(f"\\{ord(c):06x}" for c in text)
 
 
 def _asset(name: str) -> str:

@@ -2,7 +2,7 @@
 
 from trussopt.reading.wording import few, text
 from trussopt.tasks.analysis import AnalysisRecord
-from trussopt.views.tables.results import not_checked
+from trussopt.views.tables.summary import not_checked
 
 PLANE = "Nodes are held in the plane. Buckling out of it is covered only by the member checks, through the factors K."
 NEVER = "Also outside this calculation: welds, bolts, foundations, fire and the response to dynamic loads."
@@ -23,7 +23,7 @@ def assumptions(analysis: AnalysisRecord) -> list[str]:
     size = ", ".join(f"{count:,} {name}{'s' * (count != 1)}" for name, count in counts.items())
     degree = f"indeterminate to degree {truss.redundancy:,}" if truss.redundancy else "determinate"
     weighed = [name for name, case in model.file.cases.items() if case.self_weight]
-    leaning = model.file.imperfection
+    leaning = model.file.imperfection and model.display.text(model.file.imperfection, "displacement")
     carried = ", ".join(f"{text(factor)} × {name}" for name, factor in model.file.mass_cases.items())
     lines = [
         f"A {'plane' if truss.dimension == 2 else 'space'} truss of {size}; statically {degree}.",
@@ -34,16 +34,15 @@ def assumptions(analysis: AnalysisRecord) -> list[str]:
             else "They carry axial force only. "
         )
         + ("Equilibrium is found on the deformed truss." if analysis.second_order else "Displacements are small."),
-        *[f"Each case starts from each of its lowest buckling modes, {text(leaning)} {units.length} either way."]
-        * bool(leaning),
+        *[f"Each case starts from each of its lowest buckling modes, {leaning} either way."] * bool(leaning),
         *[f"These loads count as mass: {carried}."] * bool(carried),
         *[PLANE] * (truss.dimension == 2),
         *(f"{note[0].upper()}{note[1:]}." for note in analysis.notes),
-        f"The units of length, force and mass are {units.length}, {units.force} and {units.mass}. Tension is positive.",
+        f"The model's units are {units.length}, {units.force} and {units.mass}. Tension is positive.",
         f"Gravity is {text(brief.weight.factor)} {units.length}/s² along −{'xyz'[truss.dimension - 1]}. "
         + (f"Self-weight is in: {few(weighed, 12)}." if weighed else "No case includes self-weight."),
         *[f"Frequencies use the {model.file.mass_matrix} mass matrix."] * bool(analysis.frequencies),
-        *([_deflection(analysis)] if brief.loads.count else []),
+        *([_deflection(analysis)] if brief.objective == "deflection" or model.file.limits.deflection else []),
     ]
     return [*lines, "A utilisation is demand over capacity. A limit is met when it is at most 1."]
 

@@ -2,6 +2,7 @@
 
 import math
 
+from trussopt.reading.display import GIVEN
 from trussopt.reading.wording import shortened, text
 from trussopt.tasks.experiments.experiment import ExperimentRecord, FindingsRecord
 from trussopt.tasks.experiments.factors import RANGE, spelled
@@ -42,7 +43,9 @@ def sheets(findings: FindingsRecord) -> list[Sheet]:
     rest = max(1 - sum(effect.share for effect in findings.effects.values()), 0.0)
     caption = "A share is of the variation among runs"
     caption += f"; {rest:.1%} is left to noise and interactions." if findings.plan.spare_runs else "."
-    found = [Sheet("Effects", ("Factor", "Share (%)", "Level", "Mean", "S/N (dB)", ""), rows, caption=caption)]
+    found = [
+        Sheet("Effects", ("Factor", "Share (%)", "Level", "Mean", "S/N (dB)", ""), rows, caption=caption, digits=GIVEN)
+    ]
     if proposal := findings.proposal:
         errors = [(name, shortened(e), "used" * (name == proposal.surrogate)) for name, e in proposal.errors.items()]
         caption = "The root-mean-square miss at settings that were left out of the fit."
@@ -62,4 +65,4 @@ def plan_sheet(experiment: ExperimentRecord) -> Sheet:
     headings = ["Run", *(factor.name for factor in plan.factors), *[plan.response] * width]
     rows = [[run.number, *run.setting, *run.results, *[None] * (width - len(run.results))] for run in experiment.rows]
     caption = "The effects use up every run. A larger array would give a surrogate some to be checked against."
-    return Sheet(f"Plan on {plan.array}", headings, rows, caption=caption * (not plan.spare_runs))
+    return Sheet(f"Plan on {plan.array}", headings, rows, caption=caption * (not plan.spare_runs), digits=GIVEN)

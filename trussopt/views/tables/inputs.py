@@ -1,6 +1,8 @@
-"""A model's inputs as tables, as they were understood: in the model's units, with defaults filled in."""
+"""A model's inputs as tables, as they were understood: with defaults filled in."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,58 +11,62 @@ from designs.sizing.groups import Group
 from designs.variables import Discrete
 from trussopt.model.limits import statements
 from trussopt.model.record import ModelRecord
-from trussopt.reading.wording import text
+from trussopt.reading.display import DIGITS, GIVEN, Display, Exact, figure
 from trussopt.views.tables.loading import loading_sheets
-from trussopt.views.tables.sheet import LazyRows, Sheet, from_columns, headed
+from trussopt.views.tables.sheet import LazyRows, Sheet, from_columns
 
 
-def model_sheets(model: ModelRecord) -> list[Sheet]:
-    """Those that have rows; the nodes and members, which are the longest, come last."""
+def model_sheets(model: ModelRecord, governing: Sequence[int] = ()) -> list[Sheet]:
+    """Those that have rows; the nodes and members, which are the longest, come last. The `governing` cases lead."""
     found = [materials(model), groups(model), shapes(model), limits(model), supports(model), masses(model)]
-    return [sheet for sheet in (*found, *loading_sheets(model), nodes(model), members(model)) if sheet.rows]
+    found += [*loading_sheets(model, governing), nodes(model)]
+    return [sheet for sheet in (*(replace(each, digits=GIVEN) for each in found), members(model)) if sheet.rows]
 
 
 def materials(model: ModelRecord) -> Sheet:
-    units, used = model.units, {group.material for group in model.brief.groups}
+    units, display, used = model.units, model.display, {group.material for group in model.brief.groups}
     given = {name: material for name, material in model.file.materials.items() if name in used}
-    headings = {
-        "E": headed("E", units, "stress"),
-        "density": f"Density ({units.mass}/{units.name('volume')})",
-        "weight_density": f"Weight density ({units.force}/{units.name('volume')})",
-        "fy": headed("fy", units, "stress"),
-        "fu": headed("fu", units, "stress"),
-        "expansion": "Expansion (per degree)" if "plain" in units.degrees_seen else "Expansion (1/K)",
-    }
-    columns = {heading: [getattr(each, key) for each in given.values()] for key, heading in headings.items()}
-    return from_columns("Materials", {"Material": list(given), **columns})
+    columns: dict[str, list[Any]] = {"Material": list(given)}
+    for key, heading, kind in (
+        ("E", "E", "stress"),
+        ("density", f"Density ({units.mass}/{units.name('volume')})", ""),
+        ("weight_density", f"Weight density ({units.force}/{units.name('volume')})", ""),
+        ("fy", "fy", "stress"),
+        ("fu", "fu", "stress"),
+        ("expansion", "Expansion (per degree)" if "plain" in units.degrees_seen else "Expansion (1/K)", ""),
+    ):
+        columns |= display.column(heading, kind, (getattr(each, key) for each in given.values()))
+    return from_columns("Materials", columns)
 
 
 def groups(model: ModelRecord) -> Sheet:
-    units, found = model.units, model.brief.groups
+    display, found = model.display, model.brief.groups
+    areas = [_finite(display.of(g.area, "area")) for g in found]
     columns: dict[str, list[Any]] = {
         "Group": [g.name for g in found],
         "Material": [g.material for g in found],
         "Section": [g.section.names[0] if g.section else None for g in found],
-        headed("Area", units, "area"): [_finite(g.area) for g in found],
-        "Choice of size": [_choices(g) for g in found],
-        headed("Radius of gyration", units, "length"): [_gyration(g) for g in found],
+        display.heading("Area", "area"): [area and Exact(area, DIGITS) for area in areas],
+        "Profile": [_profile(g) for g in found],
+        "Choice of size": [_choices(g, display) for g in found],
+        display.heading("Radius of gyration", "section"): [_gyration(g, display) for g in found],
         "Removable": ["yes" if g.removable else None for g in found],
         "Role": [g.role for g in found],
         "Takes": ["tension only" if g.tension_only else None for g in found],
         "K": [_by_axis(g.strength.k_major, g.strength.k_minor) for g in found],
     }
-    for key, heading in (
-        ("k_twist", "K for twist"),
-        ("allowable_tension", headed("Allowable tension", units, "stress")),
-        ("allowable_compression", headed("Allowable compression", units, "stress")),
-        ("net_area_ratio", "Net area ratio"),
-        ("most_slender", "Largest KL/r"),
-        ("bolts", "Bolts"),
-        ("hole", headed("Hole", units, "length")),
-        ("connection_length", headed("Connection length", units, "length")),
-        ("connector_spacing", headed("Connector spacing", units, "length")),
+    for key, heading, kind in (
+        ("k_twist", "K for twist", ""),
+        ("allowable_tension", "Allowable tension", "stress"),
+        ("allowable_compression", "Allowable compression", "stress"),
+        ("net_area_ratio", "Net area ratio", ""),
+        ("most_slender", "Largest KL/r", ""),
+        ("bolts", "Bolts", ""),
+        ("hole", "Hole", "section"),
+        ("connection_length", "Connection length", "section"),
+        ("connector_spacing", "Connector spacing", "section"),
     ):
-        columns[heading] = [_finite(getattr(g.strength, key)) or None for g in found]
+        columns |= display.column(heading, kind, (_finite(getattr(g.strength, key)) or None for g in found))
     return from_columns("Group properties", columns)
 
 
@@ -72,24 +78,29 @@ def _by_axis(major: float, minor: float) -> str:
     return f"{major:.4g}" if major == minor else f"{major:.4g} major, {minor:.4g} minor"
 
 
-def _choices(group: Group) -> str | None:
+def _choices(group: Group, display: Display) -> str | None:
     if group.size is None:
         return None
     if group.catalog:
         return f"{len(group.catalog.names):,} sections"
-    span = f"{text(group.size.lower)} to {text(group.size.upper)}"
+    span = f"{figure(display.of(group.size.lower, 'area'))} to {display.text(group.size.upper, 'area')}"
     if isinstance(group.size, Discrete):
         return f"{span}, {group.size.count:,} values"
     step = getattr(group.size, "step", None)
-    return f"{span} by {text(step)}" if step else span
+    return f"{span} by {figure(display.of(step, 'area'))}" if step else span
 
 
-def _gyration(group: Group) -> str | None:
-    if group.section:
-        radii = np.ravel([group.section.sections.r_major, group.section.sections.r_minor])
-        return _by_axis(*radii) if np.isfinite(radii).all() else None
+def _profile(group: Group) -> str | None:
     factor, exponent = group.profile.unit.r_minor, group.profile.exponent
-    return f"{factor:.5g} {'√A' if exponent == 0.5 else f'A^{exponent:g}'}" if np.isfinite(factor) else None
+    if group.section or not np.isfinite(factor):
+        return None
+    return f"r = {factor:.4g} " + ("√A" if exponent == 0.5 else f"A^{exponent:g}, in the model's units")
+
+
+def _gyration(group: Group, display: Display) -> str | None:
+    section = group.section.sections if group.section else group.profile.unit.scaled(group.area, group.profile.exponent)
+    radii = display.of(np.ravel([section.r_major, section.r_minor]), "section")
+    return _by_axis(*radii) if np.isfinite(radii).all() else None
 
 
 def shapes(model: ModelRecord) -> Sheet:
@@ -98,23 +109,23 @@ def shapes(model: ModelRecord) -> Sheet:
         places = zip(shape.nodes, shape.axes, shape.factors, strict=True)
         sets = ", ".join(f"{'xyz'[axis]} of {truss.label(node)} (×{factor:g})" for node, axis, factor in places)
         rows.append((shape.name, shape.variable.lower, shape.variable.upper, shape.variable.step, sets))
-    bounds = (headed(name, model.units, "length") for name in ("From", "To", "Step"))
+    bounds = (model.display.heading(name, "length") for name in ("From", "To", "Step"))
     return Sheet("Shape variables", ("Variable", *bounds, "Sets"), rows)
 
 
 def limits(model: ModelRecord) -> Sheet:
-    return Sheet("Limits as given", ("Limit", "Rule"), statements(model.file.limits, model.brief, model.units))
+    return Sheet("Limits as given", ("Limit", "Rule"), statements(model.file.limits, model.brief, model.display))
 
 
 def supports(model: ModelRecord) -> Sheet:
-    truss, stiffness = model.brief.truss, model.units.name("stiffness")
+    truss = model.brief.truss
     restraints: dict[int, list[str]] = {}
     for node in np.flatnonzero(truss.held.any(axis=1)).tolist():
         restraints[node] = [f"held along {', '.join('xyz'[axis] for axis in np.flatnonzero(truss.held[node]))}"]
     for node, normal in truss.rollers:
         restraints.setdefault(node, []).append(f"held along ({', '.join(f'{n + 0.0:.4g}' for n in normal)})")
     for node, axis in np.argwhere(truss.springs).tolist():
-        spring = f"spring along {'xyz'[axis]}, {text(truss.springs[node, axis])} {stiffness}"
+        spring = f"spring along {'xyz'[axis]}, {model.display.text(truss.springs[node, axis], 'stiffness', GIVEN)}"
         restraints.setdefault(node, []).append(spring)
     real = sorted(set(restraints) - set(model.brief.braced.tolist()))
     return Sheet("Supports", ("Node", "Restraint"), [(truss.label(n), "; ".join(restraints[n])) for n in real])
@@ -123,12 +134,12 @@ def supports(model: ModelRecord) -> Sheet:
 def masses(model: ModelRecord) -> Sheet:
     truss = model.brief.truss
     rows = [(truss.label(n), truss.masses[n] * model.units.consistent_mass) for n in np.flatnonzero(truss.masses)]
-    return Sheet("Added masses", ("Node", headed("Mass", model.units, "mass")), rows)
+    return Sheet("Added masses", ("Node", model.display.heading("Mass", "mass")), rows)
 
 
 def nodes(model: ModelRecord) -> Sheet:
     truss = model.brief.truss
-    headings = "Node", *(headed(axis, model.units, "length") for axis in "xyz"[: truss.dimension])
+    headings = "Node", *(model.display.heading(axis, "length") for axis in "xyz"[: truss.dimension])
     rows = LazyRows(len(truss.coordinates), lambda i: (truss.label(i), *truss.coordinates[i].tolist()))
     return Sheet("Nodes", headings, rows)
 
@@ -140,5 +151,5 @@ def members(model: ModelRecord) -> Sheet:
         group = brief.groups[brief.group_of[i]].name
         return brief.member_labels[i], *map(truss.label, truss.members[i]), group, float(truss.lengths[i])
 
-    headings = "Member", "Start", "End", "Group", headed("Length", model.units, "length")
+    headings = "Member", "Start", "End", "Group", model.display.heading("Length", "length")
     return Sheet("Members", headings, LazyRows(len(truss.members), row))

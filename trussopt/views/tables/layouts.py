@@ -3,27 +3,26 @@
 from trussopt.model.layout import OpenModel
 from trussopt.reading.wording import shortened, text
 from trussopt.tasks.layout.result import LayoutRecord, member_count
-from trussopt.views.tables import results
-from trussopt.views.tables.sheet import Sheet, headed
+from trussopt.views.tables.sheet import Sheet
 
 
-def outcome(found: LayoutRecord) -> list[str]:
-    lines = results.outcome(found)[: 1 + len(found.unmet[:10])]
-    lines[0] = f"{lines[0][:-1]}, with {member_count(found)} members."
-    return [*lines, f"Seed {found.seed}: {found.frames:,} layouts tried. Stopped: {found.stopped}.", *comparison(found)]
+def effort(found: LayoutRecord) -> list[str]:
+    tried = f"Seed {found.seed}: {found.frames:,} layouts tried; the best has {member_count(found)} members."
+    return [tried, f"Stopped: {found.stopped}.", *comparison(found)]
 
 
 def comparison(found: LayoutRecord) -> list[str]:
     """With the plastic volume."""
     if found.ideal is None:
         return ["The plastic volume is not known, as the run was stopped before it was found."]
-    site, units, ideal = found.source.site, found.source.units, found.ideal
-    share, unit = found.volume / ideal.volume - 1, units.name("volume")
-    pull, push = (text(each) for each in site.capacities.stresses)
+    site, display, ideal = found.source.site, found.source.display, found.ideal
+    share = found.volume / ideal.volume - 1
+    own, least = (display.text(each, "volume") for each in (found.volume, ideal.volume))
+    pull, push = (display.text(each, "stress") for each in site.capacities.stresses)
     return [
-        f"Its volume, {found.volume:.6g} {unit}, is {abs(share):.1%} {'below' if share < -5e-4 else 'above'} the "
-        f"plastic volume, {ideal.volume:.6g} {unit}: the least over all {ideal.candidates:,} bars of the grid, at "
-        f"stresses of {pull} in tension and {push} {units.name('stress')} in compression.",
+        f"Its volume, {own}, is {abs(share):.1%} {'below' if share < -5e-4 else 'above'} the "
+        f"plastic volume, {least}: the least over all {ideal.candidates:,} bars of the grid, at "
+        f"stresses of {pull} in tension and {push} in compression.",
         f"That bounds every {'symmetric ' * bool(site.mirrored.any())}truss of those bars, in first order. It takes no "
         "account of buckling, stiffness, stability, joints or the sizes on offer; "
         "and nodes off the grid can do better.",
@@ -41,7 +40,7 @@ def alternatives(found: LayoutRecord) -> Sheet:
         for count, each in found.alternatives.items()
         if each.analysis
     ]
-    headings = "Members", headed("Mass", found.source.units, "mass"), "Over the best (%)", "Limits met"
+    headings = "Members", found.source.display.heading("Mass", "mass"), "Over the best (%)", "Limits met"
     failing = frozenset(i for i, row in enumerate(rows) if row[-1] == "no")
     caption = "Only the best were searched in full. For a simpler one, set layout.most_members."
     return Sheet("Layouts that were sized", headings, rows, failing, caption)

@@ -1,16 +1,22 @@
 """A model's load cases as tables."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from trussopt.model.record import ModelRecord
 from trussopt.reading.wording import text
-from trussopt.views.tables.sheet import LazyRows, Sheet, headed
+from trussopt.views.tables.sheet import LazyRows, Sheet
 
 
-def loading_sheets(model: ModelRecord) -> list[Sheet]:
-    return [each(model) for each in (cases, loads, between_nodes, strains, settlements, pretensions, vehicles)]
+def loading_sheets(model: ModelRecord, governing: Sequence[int]) -> list[Sheet]:
+    """The `governing` cases lead, and then those that they are made of."""
+    parts = np.flatnonzero(model.brief.combinations[:, list(governing)].any(axis=1)).tolist()
+    leading = list(dict.fromkeys([*governing, *parts]))
+    others = (each(model) for each in (between_nodes, strains, settlements, pretensions, vehicles))
+    return [replace(cases(model), leading=leading), loads(model, leading), *others]
 
 
 def cases(model: ModelRecord) -> Sheet:
@@ -33,32 +39,41 @@ def cases(model: ModelRecord) -> Sheet:
     return Sheet("Cases and combinations" if model.file.combinations else "Cases", ("Name", "Made of"), rows)
 
 
-def loads(model: ModelRecord) -> Sheet:
+def loads(model: ModelRecord, leading: list[int]) -> Sheet:
     brief = model.brief
     forces = brief.loads.forces[:, :, : len(model.file.cases)]
     places = np.argwhere(forces.any(axis=1).T)
 
     def row(i: int) -> tuple[Any, ...]:
         case, node = places[i]
-        return brief.case_names[case], brief.truss.label(node), *forces[node, :, case].tolist()
+        return (
+            brief.case_names[case],
+            brief.truss.label(node),
+            *model.display.of(forces[node, :, case], "force").tolist(),
+        )
 
-    components = (headed(f"F{axis}", model.units, "force") for axis in "xyz"[: brief.truss.dimension])
+    components = (model.display.heading(f"F{axis}", "force") for axis in "xyz"[: brief.truss.dimension])
     caption = "With the inertia of the added masses." * bool(
         brief.loads.accelerations.any() and brief.truss.masses.any()
     )
     caption += " With the reactions of the loads between nodes." * bool(brief.spans)
-    return Sheet("Nodal loads", ("Case", "Node", *components), LazyRows(len(places), row), caption=caption)
+    first = np.flatnonzero(np.isin(places[:, 0], leading)).tolist()
+    return Sheet(
+        "Nodal loads", ("Case", "Node", *components), LazyRows(len(places), row), caption=caption, leading=first
+    )
 
 
 def between_nodes(model: ModelRecord) -> Sheet:
-    brief, units, rows = model.brief, model.units, list[tuple[Any, ...]]()
+    brief, display, rows = model.brief, model.display, list[tuple[Any, ...]]()
     if spans := brief.spans:
         labels = [brief.member_labels[m] for m in spans.members]
         for c, i in np.argwhere(spans.lines.any(axis=1).T):
-            rows.append((brief.case_names[c], labels[i], "all along", units.name("stiffness"), *spans.lines[i, :, c]))
+            line = display.of(spans.lines[i, :, c], "stiffness")
+            rows.append((brief.case_names[c], labels[i], "all along", display.name("stiffness"), *line))
         for i, fraction, c, force in zip(*spans.points, strict=True):
             at = text(1 - fraction if spans.runs.backward[i] else fraction)
-            rows.append((brief.case_names[c], labels[i], f"at {at} of its length", units.force, *force))
+            shown = display.name("force"), *display.of(force, "force")
+            rows.append((brief.case_names[c], labels[i], f"at {at} of its length", *shown))
     return Sheet("Loads between nodes", ("Case", "Member", "Where", "Unit", *"xyz"[: brief.truss.dimension]), rows)
 
 
@@ -79,29 +94,30 @@ def strains(model: ModelRecord) -> Sheet:
 def settlements(model: ModelRecord) -> Sheet:
     brief = model.brief
     moved = np.moveaxis(brief.loads.settlements[:, :, : len(model.file.cases)], 2, 0)
+    moved = model.display.of(moved, "displacement")
     rows = [(brief.case_names[c], brief.truss.label(n), "xyz"[a], moved[c, n, a]) for c, n, a in np.argwhere(moved)]
-    return Sheet("Settlements", ("Case", "Node", "Along", headed("Displacement", model.units, "length")), rows)
+    return Sheet("Settlements", ("Case", "Node", "Along", model.display.heading("Displacement", "displacement")), rows)
 
 
 def pretensions(model: ModelRecord) -> Sheet:
     brief = model.brief
-    forces = brief.loads.pretensions[:, : len(model.file.cases)].T
+    forces = model.display.of(brief.loads.pretensions[:, : len(model.file.cases)].T, "force")
     rows = [(brief.case_names[c], brief.member_labels[m], forces[c, m]) for c, m in np.argwhere(forces)]
-    return Sheet("Pretensions", ("Case", "Member", headed("With its ends held", model.units, "force")), rows)
+    return Sheet("Pretensions", ("Case", "Member", model.display.heading("With its ends held", "force")), rows)
 
 
 def vehicles(model: ModelRecord) -> Sheet:
-    units, rows = model.units, []
+    units, display, rows = model.units, model.display, []
     for name, moving in ((name, case.moving) for name, case in model.file.cases.items() if case.moving):
         axles = (
             (units.convert(force, "force"), units.convert(behind, "length")) for behind, force in moving.axles or ()
         )
-        listed = ", ".join(f"{text(force)} at {text(behind)}" for force, behind in axles)
-        rows.append((name, ", ".join(moving.path), listed, moving.lane))
+        listed = ", ".join(f"{text(display.of(force, 'force'))} at {text(behind)}" for force, behind in axles)
+        rows.append((name, ", ".join(moving.path), listed, display.of(moving.lane, "stiffness")))
     headings = (
         "Case",
         "Path",
-        f"Axles ({units.force}, at {units.length} behind the first)",
-        headed("Lane", units, "stiffness"),
+        f"Axles ({display.name('force')}, at {units.length} behind the first)",
+        display.heading("Lane", "stiffness"),
     )
     return Sheet("Moving loads", headings, rows)

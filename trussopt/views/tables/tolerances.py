@@ -1,6 +1,7 @@
 """An assessment in words and as a table."""
 
-from trussopt.reading.wording import shortened, text
+from trussopt.reading.display import figure
+from trussopt.reading.wording import Utilization, shortened
 from trussopt.tasks.assessment import AssessmentRecord
 from trussopt.views.tables.sheet import Sheet
 
@@ -16,12 +17,12 @@ def summary(assessment: AssessmentRecord) -> list[str]:
         sides = [f"{name} {_side(sign)}" for name, sign in assessment.worst_point.items()]
         corner, value = ", ".join(sides[:12]) + ", ..." * (k > 12), ""
         if (worst := assessment.worst_value) is not None:
-            value = f", utilisation {worst + 1:.5f}" if assessment.utilizations else f" = {worst:.4g}"
+            value = f", utilisation {Utilization(worst + 1)}" if assessment.utilizations else f" = {worst:.4g}"
         lines.append(f"Worst case: {assessment.worst_constraint}{value}, with {corner}.")
     interval = f"95% interval {low:.3%} to {high:.3%}"
     lines.append(f"Yield {assessment.yield_:.3%} ({interval}), with deviations uniform and independent.")
-    objective = f"nominal {text(assessment.nominal)}, mean {text(assessment.mean)}"
-    spread = f"deviation {assessment.deviation:.4g}, worst {text(assessment.worst_objective)}"
+    objective = f"nominal {figure(assessment.nominal)}, mean {figure(assessment.mean)}"
+    spread = f"deviation {figure(assessment.deviation, 3)}, worst {figure(assessment.worst_objective)}"
     return [*lines, f"Objective: {objective}, {spread}."]
 
 

@@ -30,11 +30,12 @@ function pick(drawing, [x, y]) {
 }
 
 function describeNode(scene, view, node) {
-  const vector = (flat, digits) => vectorAt(flat, node).slice(0, scene.dimension).map((x) => number(x, digits)).join(", ");
+  const vector = (flat, digits, factor = 1) => vectorAt(flat, node).slice(0, scene.dimension).map((x) => number(factor * x, digits)).join(", ");
+  const measured = (flat, kind) => `(${vector(flat, 4, scene.factors[kind])}) ${scene.units[kind]}`;
   const lines = [`Node ${scene.nodes[node]}`, `at (${vector(scene.coordinates, 9)}) ${scene.units.length}`];
   if (view.kind === "mode") lines.push(`shape (${vector(view.motion, 3)})`);
-  if (view.kind === "case") lines.push(`moves (${vector(view.motion)}) ${scene.units.length}`);
-  if (view.loads && vectorAt(view.loads, node).some(Boolean)) lines.push(`load (${vector(view.loads)}) ${scene.units.force}`);
+  if (view.kind === "case") lines.push(`moves ${measured(view.motion, "displacement")}`);
+  if (view.loads && vectorAt(view.loads, node).some(Boolean)) lines.push(`load ${measured(view.loads, "force")}`);
   return lines;
 }
 
@@ -45,7 +46,7 @@ function describeMember(drawing, view, member) {
     `${group.size}, length ${number(drawing.length(member))} ${units.length}`,
   ];
   if (view.forces) {
-    const force = view.forces[member], sense = force > 0 ? " (tension)" : force < 0 ? " (compression)" : "";
+    const force = scene.factors.force * view.forces[member], sense = force > 0 ? " (tension)" : force < 0 ? " (compression)" : "";
     lines.push(`force ${number(force)} ${units.force}${sense}`);
     lines.push(`stress ${number(stressOf(scene, view, member))} ${units.stress}`);
   }

@@ -4,7 +4,7 @@ const PLAIN = "#2166ac", UNCHECKED = "#999999", OVER_LIMIT = "#e00000", LOAD = "
 const USED = [[208, 225, 28], [84, 197, 104], [33, 150, 139], [52, 96, 141], [68, 1, 84]];
 const STRESSED = [[8, 48, 107], [66, 146, 198], [176, 176, 176], [239, 101, 72], [127, 0, 0]];
 
-const number = (value, digits = 5) => String(Number(value.toPrecision(digits)));
+const number = (value, digits = 4) => String(Number(value.toPrecision(digits)));
 
 // A failing utilisation never reads as 1.000.
 const utilizationText = (value) => value.toFixed(value > 1 && value < 1.001 ? 6 : 3);
@@ -14,7 +14,7 @@ function blend(stops, share) {
   return `rgb(${stops[i].map((c, k) => Math.round(c + (stops[i + 1][k] - c) * (position - i)))})`;
 }
 
-const stressOf = (scene, view, member) => view.forces[member] / scene.groups[scene.groupOf[member]].area;
+const stressOf = (scene, view, member) => (scene.factors.stress * view.forces[member]) / scene.groups[scene.groupOf[member]].area;
 
 // A colour for each member, and the key to them if they differ.
 function palette(scene, view, choice) {

@@ -1,0 +1,31 @@
+"""The limits that a design breaks, in words."""
+
+from trussopt.reading.display import Display, told_apart
+from trussopt.reading.wording import Utilization
+from trussopt.tasks.analysis import AnalysisRecord
+from trussopt.tasks.checks import shown_kind
+
+
+def unmet_limits(analysis: AnalysisRecord, alone: dict[str, float], display: Display | None = None) -> tuple[str, ...]:
+    """In the model's units, unless a `display` is given."""
+    words: dict[str, str] = {}
+    for check in () if analysis.feasible else analysis.checks:
+        if check.passed or check.name in words:
+            continue
+        place = f" ({check.place})" * bool(check.place)
+        words[check.name] = f"{check.name} is not met{place}"
+        if check.value is not None:
+            factor, unit = 1.0, analysis.model.units.name(check.dimension)
+            if display:
+                factor, unit = display.of(1.0, shown_kind(check)), display.name(shown_kind(check))
+            unit = f" {unit}".rstrip()
+            value, limit = told_apart(factor * check.value, factor * check.limit, passed=False)
+            words[check.name] = (
+                f"{check.name} is not met: the best design has {value}{unit} against a limit of {limit}{unit}{place}, "
+                f"a utilisation of {Utilization(check.utilization)}"
+            )
+        if check.name in alone:
+            words[check.name] += (
+                f"; with every other limit dropped, the least found is {Utilization(alone[check.name])}"
+            )
+    return tuple(words.values())

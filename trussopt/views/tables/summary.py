@@ -1,0 +1,111 @@
+"""An analysis and a search's result, in words."""
+
+from decimal import ROUND_CEILING, Context
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from trussopt.reading.display import figure, rounded_down, told_apart
+from trussopt.tasks.analysis import AnalysisRecord
+from trussopt.tasks.checks import shown_kind
+from trussopt.tasks.unmet import unmet_limits
+
+if TYPE_CHECKING:  # an analysis is shown without loading the optimisers
+    from trussopt.tasks.result import ResultRecord
+
+USEFUL_GAP = 0.05  # a larger one says more of the proof than of the design
+ALL_DIGITS = 7  # for a problem that is no truss, whose optimum may be set against a published one
+
+
+def opening(analysis: AnalysisRecord, result: "ResultRecord | None" = None) -> list[str]:
+    """What stands beneath the verdict."""
+    display, given = analysis.model.display, result.objective_name if result else ""
+    lines = best(result) if result else []
+    totals = [f"{name} {display.text(getattr(analysis, name), name)}" for name in ("mass", "weight") if name != given]
+    totals += [_deflection(analysis)] if analysis.cases and given != "deflection" else []
+    if analysis.frequencies and (analysis.modes_wanted or not analysis.cases):
+        totals.append(f"frequenc{'ies' if analysis.frequencies[1:] else 'y'} {_frequencies(analysis)} Hz")
+    return [*lines, _sentence("; ".join(totals))]
+
+
+def _sentence(words: str) -> str:
+    return f"{words[0].upper()}{words[1:]}."
+
+
+def _frequencies(analysis: AnalysisRecord) -> str:
+    broken = [check for check in analysis.checks if check.dimension == "frequency" and not check.passed]
+    digits = max((told_apart(each.value or 0.0, each.limit, False)[0].digits for each in broken), default=4)
+    return ", ".join(figure(each, digits) for each in analysis.frequencies)
+
+
+def _deflection(analysis: AnalysisRecord) -> str:
+    """That which is limited; failing that, the largest in the cases that are not for strength."""
+    brief, display = analysis.model.brief, analysis.model.display
+    for check in analysis.checks:
+        if shown_kind(check) in ("displacement", "deflection"):
+            pair = (display.of(each or 0.0, "displacement") for each in (check.value, check.limit))
+            value, limit = told_apart(next(pair), next(pair), check.passed)
+            unit, case = display.name("displacement"), f"case {check.case}, " * bool(check.case)
+            return f"deflection {value} {unit} ({case}limit {limit} {unit})"
+    measure = analysis.model.file.objective
+    if brief.objective == "deflection" or measure.deflection.model_fields_set:
+        return f"deflection {display.text(analysis.deflection, 'deflection')}"
+    usual = np.arange(len(brief.combinations), len(brief.case_names))  # the combinations
+    usual = usual if len(usual) else np.arange(len(brief.case_names))
+    service = np.setdiff1d(usual, brief.strength_cases)
+    cases = service if len(service) else usual
+    moved = np.linalg.norm(analysis.shown[0].displacements[:, :, cases], axis=1).max(axis=0)
+    factored = ", which is for strength" * bool(analysis.model.file.combinations and not len(service))
+    case = brief.case_names[cases[moved.argmax()]]
+    return f"deflection {display.text(moved.max(), 'deflection')} (case {case}{factored})"
+
+
+def not_checked(analysis: AnalysisRecord) -> str:
+    return f"Not checked: {', '.join(analysis.not_checked)}."
+
+
+def objective(result: "ResultRecord", value: float) -> str:
+    return result.model.display.text(value, result.objective_name) if result.model else figure(value, ALL_DIGITS)
+
+
+def best(result: "ResultRecord") -> list[str]:
+    """The objective with what is proven of it, and each limit that is not met."""
+    name = result.objective_name
+    lead = f"Best {name}" if result.feasible else f"NO FEASIBLE DESIGN was found. The nearest has {name}"
+    lines = [" ".join([f"{lead} {objective(result, result.objective)}.", *_proven(result)])]
+    unmet = [f"{words}." for words in result.unmet]
+    if analysis := result.analysis:
+        unmet = [*map(_sentence, unmet_limits(analysis, result.least_alone, analysis.model.display))] or unmet
+    caution = result.feasible and result.assessment and not result.assessment.feasible
+    corner = "CAUTION: every row of the array is met, but a corner of the tolerance box is not."
+    return lines + unmet[:10] + [corner] * bool(caution)
+
+
+def _proven(result: "ResultRecord") -> list[str]:
+    narrowed = result.model and any(note.startswith("left out of the search") for note in result.model.notes)
+    kinds = ["the sections that were searched"] * bool(narrowed)
+    kinds += ["the designs that pass in first order"] * bool(result.model and result.model.brief.second_order is None)
+    among = f", among {' and '.join(kinds)}" * bool(kinds)
+    if result.proven:
+        claim = "This design is proven optimal" if result.feasible else "It is proven that no design is feasible"
+        return [f"{claim}{among}."]
+    if result.gap is None or (result.gap > USEFUL_GAP and result.wanted_gap is None):
+        return []
+    share = Context(2, ROUND_CEILING).create_decimal(100 * result.gap).normalize()
+    factor = result.model.display.of(1.0, result.objective_name) if result.model else 1.0
+    bound = objective(result, rounded_down(factor * (result.lower_bound or 0.0)) / factor)
+    return [f"No design is more than {share:f}% lighter{among}: the lower bound is {bound}."]
+
+
+def effort(result: "ResultRecord") -> list[str]:
+    """How the search went, and where more might be gained."""
+    work = f"{result.evaluations:,} evaluations" + f", {result.gradients:,} gradients" * bool(result.gradients)
+    work += f", {result.failures:,} failed designs" * bool(result.failures)
+    lines = [
+        f"Method {result.method}, seed {result.seed}: {work}; best at {result.best_at:,}.",
+        f"Stopped: {result.stopped}.",
+    ]
+    if result.unproven and not result.proven:
+        lines.append(f"Not proven {'optimal' if result.feasible else 'infeasible'}: {result.unproven}.")
+    gains = [f"{name} {objective(result, float(f'{gain:.3g}'))}" for name, gain in result.prices.items()]
+    return lines + [f"Easing a limit by 1% would gain: {'; '.join(gains)}."] * bool(gains)
