@@ -167,6 +167,10 @@ def _classify(s: Section, eps: Values) -> tuple[Step, ...]:
     )
 
 
+def _curve(alpha: float) -> str:
+    return f"curve {CURVES[alpha]} (Tables 6.1 and 6.2)"
+
+
 def _reduction(axis: str, slenderness: Values, squash: Values, bars: Bars, alpha: Values) -> tuple[Step, ...]:
     """The last step is the reduction factor."""
     critical = pi**2 * bars.modulus * bars.section.area / slenderness**2
@@ -177,7 +181,7 @@ def _reduction(axis: str, slenderness: Values, squash: Values, bars: Bars, alpha
         Step(f"Lcr/i{axis}", "", slenderness),
         Step(f"Ncr,{axis}", "the critical load" + ", π² E A / (Lcr/i)²" * (axis != "T"), critical, "force"),
         Step(f"λ{axis}", "√(Aeff fy / Ncr) (6.50, 6.51)", lam),
-        Step(f"α{axis}", lambda value: f"curve {CURVES[value]} (Tables 6.1 and 6.2)", alpha),
+        Step(f"α{axis}", _curve, alpha),
         Step(f"Φ{axis}", "0.5 (1 + α (λ − 0.2) + λ²)", phi),
         Step(f"χ{axis}", "1 / (Φ + √(Φ² − λ²)) ≤ 1 (6.49)", chi),
     )

@@ -14,7 +14,9 @@ from trussopt import analyze
 def test_the_main_job(cli):
     status, out, err = cli("optimize", "tower25", "--plot", "t.png", "--save", "sized.toml", "--json", "r.json")
     assert (status, err) == (0, "")
-    assert "232.309" in out
+    assert out.splitlines()[1].startswith("All limits are met.")
+    assert out.splitlines()[2].startswith("Best weight 232.3 lbf. No design is more than 0.")
+    assert "Stage" not in out
     assert ["A6", "0.569", "4.298", "0.04256", "41.19", "1.000", "buckling", "16", "sway"] in [
         line.split() for line in out.splitlines()
     ]

@@ -6,12 +6,12 @@ import select
 import shutil
 import subprocess
 import sys
-from html.parser import HTMLParser
 
 import numpy as np
 import pytest
 
 import trussopt
+from tests.pages import Page, triangle
 from trussopt import InputError, Model, Problem, Real, write_report
 from trussopt.views.notebook import as_html
 from trussopt.views.report import scene
@@ -19,37 +19,6 @@ from trussopt.views.tables.inputs import model_sheets
 from trussopt.views.tables.sheet import Sheet
 
 HOSTILE = ("<b>bold</b>", "</script><script>window.broken=1</script>", "=1+1", "<!--<script>", '" onx="$a_$')
-
-
-class Page(HTMLParser):
-    """The text, tags and tables of some HTML. A table goes by the heading above it."""
-
-    def __init__(self, html):
-        super().__init__()
-        self.html, self.text, self.tags, self.tables, self.failing = html, "", [], {}, {}
-        self.inside = self.title = ""
-        self.feed(html)
-
-    def handle_starttag(self, tag, attrs):
-        self.tags.append(tag)
-        self.inside = tag
-        if tag == "tr":
-            self.tables.setdefault(self.title, []).append([])
-            if attrs:
-                self.failing.setdefault(self.title, []).append(self.tables[self.title][-1])
-        elif tag in ("td", "th"):
-            self.tables[self.title][-1].append("")
-
-    def handle_endtag(self, tag):
-        self.inside = ""
-
-    def handle_data(self, data):
-        if self.inside in ("h2", "h3", "caption"):
-            self.title = data.rpartition("\u2002")[2]
-        elif self.inside in ("td", "th"):
-            self.tables[self.title][-1][-1] += data
-        if self.inside not in ("script", "style", "title"):
-            self.text += data
 
 
 class Browser:
@@ -158,6 +127,13 @@ def chromium(tmp_path_factory):
     browser.close()
 
 
+@pytest.fixture(autouse=True)
+def without_drawings(request, monkeypatch):
+    """They take most of a report's time."""
+    if "drawings" not in request.node.name:
+        monkeypatch.setattr("trussopt.views.plots.drawings", lambda analysis: [])
+
+
 @pytest.fixture
 def show(chromium, tmp_path):
     """Opens a subject's report. Any console message or request fails the test."""
@@ -178,25 +154,6 @@ def page(tmp_path):
         return Page((tmp_path / "report.html").read_text(encoding="utf-8"))
 
     return written
-
-
-def triangle(allowable=100, names=("apex", "left", "tie", "snow", "steel"), **keys):
-    """By hand: the tie carries 20 kN (40 MPa), each rafter −25 kN (−50 MPa), and each support 15 kN."""
-    apex, left, tie, snow, steel = names
-    defaults = {"area": "500 mm^2", "size": {"min": 1e-5, "max": 1e-3}}
-    if allowable:
-        defaults |= dict.fromkeys(("allowable_tension", "allowable_compression"), f"{allowable} MPa")
-    given = {
-        "title": left,
-        "units": {"length": "m", "force": "kN", "mass": "kg"},
-        "nodes": [[1, 0, 0], [2, 4, 0], [apex, 2, 1.5]],
-        "members": [[1, 1, 2, tie], [left, 1, apex, "rafter"], ["right", 2, apex, "rafter"]],
-        "supports": [[1, "xy"], [2, "y"]],
-        "materials": {steel: {"E": "200 GPa", "density": 8000}},
-        "defaults": defaults,
-        "cases": {snow: {"loads": [[apex, 0, -30]]}},
-    }
-    return Model(**given | keys)
 
 
 def girder(bays):
@@ -220,15 +177,15 @@ def overloaded_spring():
 def test_the_tables_hold_the_hand_calculation(page):
     found = page(trussopt.analyze(triangle()))
     assert found.tables["Member schedule"][1:] == [
-        ["1", "1", "2", "tie", "0.0005", "4", "20", "0", "0.400"],
-        ["left", "1", "apex", "rafter", "0.0005", "2.5", "0", "25", "0.500"],
-        ["right", "2", "apex", "rafter", "0.0005", "2.5", "0", "25", "0.500"],
+        ["1", "1", "2", "tie", "500", "4", "20", "0", "0.400", "tension", "snow"],
+        ["left", "1", "apex", "rafter", "500", "2.5", "0", "25", "0.500", "compression", "snow"],
+        ["right", "2", "apex", "rafter", "500", "2.5", "0", "25", "0.500", "compression", "snow"],
     ]
     assert found.tables["Reactions"][1:] == [["snow", "1", "0", "15"], ["snow", "2", "0", "15"]]
     assert found.tables["Balance"][1:] == [["snow", "0", "-30", "0", "30"]]
     assert found.tables["Bill of materials"][-1] == ["Total", "", "", "3", "9", "36"]
     steps = found.tables["Group rafter, member left: compression"]
-    assert [row[2] for row in steps[1:]] == ["0.0005", "100000", "50", "25", "0.500"]
+    assert [row[2] for row in steps[1:]] == ["500", "100", "50", "25", "0.500"]
 
 
 def test_the_verdict_comes_first_with_what_was_left_out(page):
@@ -251,10 +208,11 @@ def test_a_failure_by_a_hair_is_shown_as_one(page):
     analysis = trussopt.analyze(triangle(49.999999))
     found = page(analysis)
     assert 'class="verdict unmet"' in found.html
-    assert [(row[0], row[-1]) for row in found.failing["Member schedule"]] == [
+    assert [(row[0], row[-3]) for row in found.failing["Member schedule"]] == [
         ("left", "1.000000020"),
         ("right", "1.000000020"),
     ]
+    assert [row[2] for row in found.tables["Group rafter, member left: compression"][-3:-1]] == ["24.9999995", "25"]
     assert [used > 1 for used in scene.scene(analysis.record)["views"][1]["utilizations"]] == [False, True, True]
 
 
@@ -267,7 +225,7 @@ def test_a_model_without_limits_is_not_called_safe(page):
 def test_members_are_rated_only_in_strength_cases(page):
     model = triangle(combinations={"uls": {"snow": 1.5}, "sls": {"snow": 1}}, limits={"strength_cases": ["uls"]})
     analysis = trussopt.analyze(model)
-    assert page(analysis).tables["Member schedule"][1][-3:] == ["30", "0", "0.600"]
+    assert page(analysis).tables["Member schedule"][1][-5:] == ["30", "0", "0.600", "tension", "uls"]
     assert "Members are checked in these cases only: uls." in page(analysis).text
     cases = {view["name"]: view.get("utilizations") for view in scene.scene(analysis.record)["views"][1:4]}
     assert cases == {"snow": None, "uls": [0.6, 0.75, 0.75], "sls": None}
@@ -340,11 +298,11 @@ def test_inputs_are_shown_as_understood():
         combinations={"uls": {"odd": 1.35}},
     )
     tables = {title: rows[1:] for title, rows in Page(as_html(model_sheets(model.record))).tables.items()}
-    assert tables["Materials"] == [["steel", "200,000,000", "8000", "1.2e-05"]]
+    assert tables["Materials"] == [["steel", "200,000", "8000", "1.2e-05"]]
     assert tables["Added masses"] == [["apex", "500"]]
     assert tables["Supports"] == [["1", "held along x, y"], ["2", "held along y; spring along x, 2000 kN/m"]]
     assert tables["Temperatures"] == [["odd", "left", "30", "0.00036"]]
-    assert tables["Settlements"] == [["odd", "2", "y", "-0.005"]]
+    assert tables["Settlements"] == [["odd", "2", "y", "-5"]]
     assert tables["Cases and combinations"][1] == ["uls", "1.35 × odd"]
 
 
@@ -379,10 +337,10 @@ def test_a_plane_truss_is_drawn_true_and_tells_its_results(show):
     assert browser.colour((left + apex) / 2) == [224, 0, 0, 255]
     assert browser.tip((left + apex) / 2).splitlines()[2:] == [
         "force -25 kN (compression)",
-        "stress -50000 kN/m²",
+        "stress -50 MPa",
         "utilisation 1.111: OVER THE LIMIT",
     ]
-    assert "moves (0.0008, 0) m" in browser.tip(right)
+    assert "moves (0.8, 0) mm" in browser.tip(right)
     assert browser.tip(nodes.mean(axis=0)) is None
     browser.choose("scale", 500)
     assert (browser.nodes()[1] - right) / (right - left)[0] == pytest.approx([500 * 0.0008 / 4, 0])
@@ -411,13 +369,13 @@ def test_a_tower_turns_zooms_and_changes_case(show):
     browser.click("reset")
     for index, (name, case) in enumerate(analysis.cases.items(), 1):
         browser.choose("view", index)
-        assert f"force {case.forces[1]:.5g} lbf" in browser.tip(browser.nodes()[:2].mean(axis=0))
+        assert f"force {case.forces[1]:.4g} lbf" in browser.tip(browser.nodes()[:2].mean(axis=0))
         assert browser.run("element('caption').innerText").startswith(f"Case {name}:")
     browser.choose("view", 3)
     before = browser.nodes()
     browser.choose("slider", 2)
     assert np.abs(browser.nodes() - before).max() > 5
-    assert f"Mode 1, {analysis.frequencies[0]:.5g} Hz" in browser.run("element('caption').innerText")
+    assert f"Mode 1, {analysis.frequencies[0]:.4g} Hz" in browser.run("element('caption').innerText")
     plain = browser.run("canvas.toDataURL()")
     browser.click("labels")
     assert browser.run("canvas.toDataURL()") != plain
@@ -431,9 +389,34 @@ def test_ten_thousand_members(show):
     browser = show(analysis)
     failing = np.count_nonzero(analysis.utilizations.array > 1)
     assert browser.run("state.colours.filter((colour) => colour === OVER_LIMIT).length") == failing > 0
-    assert f"most heavily used of 10,001 members; {failing} fail in all" in browser.run("document.body.textContent")
-    assert browser.run("document.querySelectorAll('#chapter-4 .fails').length") == failing
+    assert f"most heavily used of 10,001 members are listed; {failing} fail in all" in browser.run(
+        "document.body.textContent"
+    )
+    assert browser.run("document.querySelectorAll('#chapter-3 > .sheet .fails').length") == failing
     assert browser.tip(browser.nodes()[1000]).startswith(("Node", "Member"))
+
+
+def test_hundreds_of_cases_print_on_a_few_pages_with_drawings(show):
+    cases = {f"axle {i}": {"loads": [[1 + i % 9, 0, -1 - i / 100]]} for i in range(200)}
+    combinations = {f"ultimate {i}": {name: 1.5} for i, name in enumerate(cases)}
+    model = girder(10).replace(cases=cases, combinations=combinations, title="W" * 90, project=HOSTILE[1], revision=2)
+    browser = show(trussopt.analyze(model, modes=0))
+    assert browser.run("[...document.querySelectorAll('.block dd:not(.sign)')].map((each) => each.innerText)") == [
+        HOSTILE[1],
+        "",
+        "",
+        "2",
+    ]
+    assert browser.run("[...document.querySelectorAll('.drawing')].filter((each) => each.naturalWidth).length") > 1
+    cells = "[...document.querySelectorAll('td')].filter((each) => {}).map((each) => each.textContent)"
+    seen, held = (browser.run(cells.format(each)) for each in ("each.checkVisibility()", "true"))
+    assert ("ultimate 193" in seen, "ultimate 77" in seen, "ultimate 77" in held) == (True, False, True)
+    assert len(re.findall(rb"/Type\s*/Page\b", browser.pdf())) <= 10
+    browser.call("Emulation.setDeviceMetricsOverride", width=340, height=700, deviceScaleFactor=1, mobile=False)
+    browser.run("document.querySelectorAll('details').forEach((each) => (each.open = true))")
+    width = browser.run("document.documentElement.scrollWidth")
+    browser.call("Emulation.clearDeviceMetricsOverride")
+    assert width <= 340
 
 
 def test_a_part_prints_on_one_page(show):

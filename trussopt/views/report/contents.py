@@ -15,7 +15,7 @@ from trussopt.views.report import scope
 from trussopt.views.report.page import MOST_ROWS, Chapter, Report
 from trussopt.views.report.parts import part_report
 from trussopt.views.report.scene import MOST_MEMBERS, scene
-from trussopt.views.tables import cases, joints, results, schedules, summary, tolerances, working
+from trussopt.views.tables import cases, cutting, joints, results, schedules, summary, tolerances, working
 from trussopt.views.tables.inputs import model_sheets
 from trussopt.views.tables.sheet import cut
 
@@ -44,6 +44,7 @@ def _truss(analysis: AnalysisRecord, result: ResultRecord | None) -> Report:
     overview = [*[groups] * (len(groups.rows) > LONG), cases.largest(analysis), results.frequencies(analysis)]
     reactions = [cases.reaction_envelope(analysis)] if cases.enveloped(analysis) else []
     chapters = [
+        Chapter("Drawings", drawings=plots.drawings(analysis)),
         Chapter("Inputs and assumptions", (), [s for s in inputs if len(s.rows) <= LONG], scope.assumptions(analysis)),
         replace(_view(analysis), sheets=overview),
         Chapter("Member schedule", (), [schedules.schedule(analysis, MOST_ROWS)]),
@@ -52,7 +53,7 @@ def _truss(analysis: AnalysisRecord, result: ResultRecord | None) -> Report:
         _workings(analysis),
         *([_joints(analysis)] if analysis.joints else []),
         Chapter("Reactions", (), [*reactions, cases.reactions(analysis), cases.balance(analysis)]),
-        Chapter("Materials to order", (), [results.bill(analysis)]),
+        Chapter("Materials to order", (), [results.bill(analysis), cutting.cutting_list(analysis)]),
         *([_search(result)] if result else []),
         Chapter(APPENDIX, (), [s for s in inputs if len(s.rows) > LONG]),
     ]

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 MOST_ROWS = 2000  # of one table
 WHOLE_UP_TO = 150  # rows; a longer table is folded away, and only its leading rows print
-FEWEST_PRINTED, MOST_PRINTED = 12, 40
+MOST_PRINTED = 40
 BLOCK, NARROW = 40, 5  # a table of so few columns is set in blocks of so many rows, side by side
 SCRIPTS = ("camera.js", "palette.js", "drawing.js", "hover.js", "viewer.js")
 
@@ -78,7 +78,7 @@ def _abridged(sheet: Sheet) -> tuple[Sheet, Sheet | None]:
     if len(sheet.rows) <= WHOLE_UP_TO:
         return cut(sheet, WHOLE_UP_TO), None
     needed = len({*sheet.leading, *sheet.failing}) or MOST_PRINTED
-    return cut(sheet, min(max(needed, FEWEST_PRINTED), MOST_PRINTED)), cut(sheet, MOST_ROWS)
+    return cut(sheet, min(needed, MOST_PRINTED)), cut(sheet, MOST_ROWS)
 
 
 def _blocks(sheet: Sheet) -> list[range]:

@@ -79,7 +79,7 @@ def reactions(analysis: AnalysisRecord) -> Sheet:
     if len(strength := brief.columns.named(brief.strength_cases)):
         for pick in np.argmax, np.argmin:
             rows = strength[pick(found[:, :, strength], axis=2)] * len(nodes) + np.arange(len(nodes))[:, None]
-            leading |= dict.fromkeys(rows.ravel().tolist())
+            leading |= dict.fromkeys(rows[np.abs(found).max(axis=2) > analysis.verdict.noise].tolist())
     return Sheet(
         "Reactions", headings, LazyRows(len(brief.case_names) * len(nodes), row), caption=caption, leading=[*leading]
     )

@@ -45,7 +45,7 @@ def cut(sheet: Sheet, most: int) -> Sheet:
         return replace(sheet, rows=list(sheet.rows))
     order = dict.fromkeys([*sheet.leading, *sorted(sheet.failing), *range(most)])
     kept = sorted(sorted(order, key=lambda i: i not in sheet.failing)[:most])
-    note = f"Showing {most:,} of {len(sheet.rows):,} rows" + ", those that govern" * bool(len(sheet.leading))
+    note = f"Showing {most:,} of {len(sheet.rows):,} rows" + ", those that govern" * (len(sheet.leading) >= most)
     marked = min(len(sheet.failing), most)
     note += f", with {marked:,} of the {len(sheet.failing):,} that fail." if marked else "."
     failing = frozenset(k for k, i in enumerate(kept) if i in sheet.failing)
