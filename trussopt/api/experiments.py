@@ -52,8 +52,7 @@ class Findings(Saved[FindingsRecord]):
         """Draw the effects, and return the matplotlib Figure. With a `path` it is saved, and needs no display."""
         if path is None:
             return plots.onscreen(self.record)
-        plots.save_figure(figure := plots.offscreen(self.record), path)
-        return figure
+        return plots.write(self.record, path)
 
 
 class Experiment(Public[ExperimentRecord]):

@@ -46,13 +46,15 @@ class Shown:
         list[Path] | None, Option(metavar="FILE", help=f"Write the results as {suffixes('exports')}. May be repeated.")
     ] = None
     report: Report = None
-    plot: Plot = None
+    plot: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw to a .png, .svg or .pdf file, or animate to a .gif.")
+    ] = None
     view: Annotated[
         str | None,
         Option(
             metavar="KIND",
-            help="What --plot shows: deformed, mode (or mode:2), buckling, path, influence:MEMBER, "
-            "tolerances or convergence.",
+            help="What --plot shows: deformed, drawing, forces, mode (or mode:2), buckling, path, "
+            "influence:MEMBER, tolerances or convergence.",
         ),
     ] = None
     case: Annotated[str | None, Option(metavar="NAME", help="Plot only this case.")] = None

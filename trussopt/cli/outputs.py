@@ -15,6 +15,7 @@ from trussopt.reading.documents import as_json
 from trussopt.reading.text import check_writable, write_text
 from trussopt.reading.wording import suggestion
 from trussopt.views import plots
+from trussopt.views.plots.suffixes import check_suffix, is_film
 from trussopt.views.report import check_report_suffix
 
 VIEWS = ("drawing", "forces", "deformed", "mode", "buckling", "path", "influence", "tolerances", "convergence")
@@ -31,6 +32,7 @@ class Outputs:
     plot_options: dict[str, Any] = field(default_factory=dict)
     report: Path | None = None
     csv: Path | None = None
+    usual_view: str | None = None  # where the command's plot can move
 
     def __post_init__(self) -> None:
         self.plot_options = {key: v for key, v in self.plot_options.items() if v is not None and v is not False}
@@ -42,7 +44,9 @@ class Outputs:
         if which:
             self.plot_options |= {"mode": int(which)} if self.view == "mode" else {"member": which}
         if self.plot:
-            plots.check_suffix(self.plot)
+            check_suffix(self.plot, self.view or self.usual_view)
+            if is_film(self.plot) and self.plot_options.get("scale") == 0:
+                raise InputError(f"{self.plot}: nothing moves at --scale 0")
         elif self.view or self.plot_options:
             raise InputError(f"--{next(iter(self.plot_options), 'view')} changes the plot, so it needs --plot FILE")
         for path in self.exports:
@@ -107,7 +111,7 @@ class Outputs:
             raise errors[-1]
 
     def _draw(self, subject: Any, path: Path) -> None:
-        plots.save_figure(plots.offscreen(subject.record, self.view or None, **self.plot_options), path)
+        plots.write(subject.record, path, self.view or None, **self.plot_options)
 
 
 @contextmanager

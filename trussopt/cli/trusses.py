@@ -13,6 +13,7 @@ from fea.errors import InputError, TrussoptError
 from trussopt.api.public import publish
 from trussopt.cli import options as o
 from trussopt.cli.outputs import Outputs, salvaging
+from trussopt.views.plots.suffixes import check_suffix
 
 
 @contextmanager
@@ -26,7 +27,9 @@ def _about(source: str) -> Iterator[None]:
 
 def _outputs(shown: o.Shown, inputs: Sequence[str | Path | None], save: Path | None = None) -> Outputs:
     style = {name: getattr(shown, name) for name in ("case", "color", "scale", "labels")}
-    return Outputs(inputs, shown.json, shown.plot, shown.export or (), save, shown.view, style, shown.report)
+    return Outputs(
+        inputs, shown.json, shown.plot, shown.export or (), save, shown.view, style, shown.report, usual_view="deformed"
+    )
 
 
 def _open(source: str, save: Path | None) -> "trussopt.Model | trussopt.Problem":
@@ -110,6 +113,8 @@ def optimize(
     model, deliver = _open(source, save), partial(_deliver, outputs, explain=shown.explain, verbose=shown.verbose)
     if not isinstance(model, trussopt.Model) and (save or shown.export):
         raise InputError(f"{source} is not a truss, so there is nothing for --save or --export; use --json")
+    if not isinstance(model, trussopt.Model) and shown.plot:
+        check_suffix(shown.plot)
     with _about(source), salvaging(deliver), terminal.progress_bar(max_evaluations) as progress:
         tolerances = o.read_pairs(tolerance)
         if robust is not None:

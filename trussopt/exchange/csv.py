@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from trussopt._version import __version__
-from trussopt.exchange.spreadsheets import Tab, write_csv
+from trussopt.exchange.spreadsheets import CELL_LENGTH, Tab, write_csv
 from trussopt.tasks.analysis import RESULT_FORMAT, AnalysisRecord
+from trussopt.tasks.cutting import cutting_list
 
 
 def export(analysis: AnalysisRecord, path: Path) -> None:
@@ -21,7 +22,7 @@ def result_tabs(analysis: AnalysisRecord) -> list[Tab]:
         _moments: analysis.model.brief.spans,
         _joints: analysis.joints,
     }
-    return tabs + [each(analysis) for each, wanted in more.items() if wanted]
+    return tabs + [each(analysis) for each, wanted in more.items() if wanted] + [_cutting(analysis)]
 
 
 def _headings(analysis: AnalysisRecord, names: str, **kinds: str) -> list[str]:
@@ -155,3 +156,17 @@ def _bill(analysis: AnalysisRecord) -> Tab:
     names = "section form material area count length mass"
     rows = [list(line.values()) for line in analysis.bill]
     return Tab("bill", _headings(analysis, names, area="area", length="length", mass="mass"), rows, len(rows))
+
+
+def _cutting(analysis: AnalysisRecord) -> Tab:
+    found = cutting_list(analysis)
+    rows = [
+        (
+            *(cut.mark, *(dict(cut.section.line)[key] for key in ("section", "form", "material", "area"))),
+            *(cut.length, "none", len(cut.pieces), cut.mass, found.members(cut, CELL_LENGTH - 100)),
+        )
+        for cut in found.cuts
+    ]
+    headings = _headings(analysis, "mark section form material area count mass members", area="area", mass="mass")
+    headings[5:5] = f"node-to-node length [{found.unit}]", "allowance for joints"
+    return Tab("cutting list", headings, rows, len(rows), (8, 22, 14, 12, 14, 26, 20, 8, 12, 60))

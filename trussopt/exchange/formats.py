@@ -53,7 +53,7 @@ FORMATS = (
     Format("CalculiX", "decks.abaqus", "deck", reads=".inp", saves=".inp", shares=".dat", mark=r"\s*\*"),
     Format("ANSYS", "decks.apdl", "deck", saves=".mac .apdl"),
     Format("OpenSeesPy", "decks.opensees", "deck", saves=".py"),
-    Format("DXF", "lines.dxf", "lines", reads=".dxf"),
+    Format("DXF", "lines.dxf", "lines", reads=".dxf", exports=".dxf"),
     Format("mesh", "lines.meshes", "lines", reads=".msh .vtk .vtu", exports=".vtu"),
 )
 _ADVICE = {
@@ -83,4 +83,6 @@ def writer(path: Path, use: Literal["saves", "exports"]) -> Format:
         raise InputError(f"{path}: {what} as {suffixes(use)}")
     if found.name == "workbook":
         require("openpyxl", "spreadsheets", "writing a workbook")
+    if found.name == "DXF":
+        require("ezdxf", "dxf", "writing a DXF drawing")
     return found

@@ -124,7 +124,7 @@ def test_a_dense_truss_says_what_it_lacks_and_its_file_is_small_and_repeatable()
         files.append(buffer.getvalue())
     assert files[0] == files[1]
     assert len(files[0]) < 60_000 + 40 * 3601  # the glyphs, and two points a member
-    assert re.search("Greatest compression .* 3,601 of the 3,601 members", " ".join(words(figure)))
+    assert re.search("Greatest compression .* Only the largest force", " ".join(words(figure)))
 
 
 def test_what_cannot_be_drawn_is_refused():

@@ -1,9 +1,13 @@
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from PIL import Image, ImageSequence
 
 from tests.models import triangle
+from tests.pictures import overlaps
 from trussopt import InputError, analyze, optimize, plot
+from trussopt.views import plots
+from trussopt.views.plots.curves import load_factor
 
 
 @pytest.fixture(autouse=True)
@@ -60,3 +64,56 @@ def test_jupyter_shows_a_plot_once_wherever_it_is_in_a_cell(monkeypatch):
     earlier, last = plot(triangle()), plot(triangle())
     formatters.DisplayFormatter().format(last)
     assert plt.get_fignums() == [earlier.number]
+
+
+@pytest.mark.parametrize(("top", "kind"), [([2, 3], "deformed"), ([2, 0.1], "buckling"), ([2, 40], "path")])
+def test_long_titles_and_names_overlap_nothing(top, kind):
+    name = "ULS 6.10b with leading snow drift on the north slope and wind from the west, pattern "
+    model = triangle(
+        title="Sports hall, main roof truss between gridlines C and D, with the plant deck hung beneath it " * 2,
+        nodes=[[1, 0, 0], [2, 4, 0], [3, *top]],
+        cases={f"{name}{k}": {"loads": [[3, k, -30]]} for k in range(6 if kind == "deformed" else 1)},
+        second_order=kind == "path",
+    )
+    assert not overlaps(plots.offscreen(analyze(model, 0).record, kind))
+
+
+def test_colours_tell_only_of_strength_where_it_is_checked():
+    model = triangle(
+        defaults={"area": 1e-3, "allowable_tension": 20e6 / 1.00002, "allowable_compression": 50e6, "profile": "round"},
+        cases={"snow": {"loads": [[3, 0, -30e3]]}, "pull": {"loads": [[2, 1e3, 0]]}, "rain": {"loads": [[3, 0, -1]]}},
+        limits={
+            "slenderness": 460,
+            "strength_cases": ["snow", "pull"],
+            "displacement": [{"max": 1, "cases": ["rain"]}],
+        },
+    )
+    record = analyze(model, 0).record
+    figure = plots.offscreen(record)
+    assert "highest utilisation 1.000020, LIMIT NOT MET" in figure.get_suptitle().replace("\n", " ")
+    snow, pull, rain = (ax.collections[-1].get_colors() for ax in figure.axes[:3])
+    assert snow[0][1] == 0  # red
+    assert np.allclose(pull[1], figure.axes[3]._colorbar.cmap(0.0))  # idle, though slender
+    assert np.ptp(rain[:, :3]) == 0  # grey
+    assert "not checked" in figure.axes[2].get_title().replace("\n", " ")
+    assert " mm, " in figure.axes[0].get_title().replace("\n", " ")
+    assert plots.offscreen(record, case="rain").axes[1].get_ylabel().startswith("stress (MPa)")
+    assert load_factor(0.99999) == "0.99999"
+
+
+def test_a_mode_swings_to_both_sides_in_a_looping_gif(tmp_path):
+    figure = plot(triangle(), mode=1, path=tmp_path / "mode.gif")
+    with Image.open(tmp_path / "mode.gif") as image:
+        assert image.info["loop"] == 0
+        frames = [np.asarray(each.convert("RGB")).astype(int) for each in ImageSequence.Iterator(image)]
+    assert (tmp_path / "mode.gif").stat().st_size < 200_000
+    heights = [np.nonzero(each[..., 2] - each[..., 0] > 80)[0].mean() for each in frames]
+    assert heights[1:] == pytest.approx(heights[:0:-1])
+    assert heights[0] + heights[10] == pytest.approx(2 * heights[5], abs=0.1 * np.ptp(heights))
+    assert np.ptp(heights) > 10
+    top = int(figure.bbox.height - figure.axes[0].bbox.y1)
+    assert all((each[:top] == frames[0][:top]).all() for each in frames)
+    for options, words in ({"kind": "drawing"}, "does not move"), ({"scale": 0}, "no motion"):
+        with pytest.raises(InputError, match=words):
+            plot(triangle(), path=tmp_path / "still.gif", **options)
+    assert not (tmp_path / "still.gif").exists()

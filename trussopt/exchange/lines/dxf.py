@@ -14,6 +14,7 @@ import numpy as np
 
 from fea.arrays import Floats
 from fea.errors import InputError
+from trussopt.exchange.lines.dxf_out import INSUNITS, export as export
 from trussopt.exchange.lines.geometry import as_draft
 from trussopt.exchange.lines.joining import Lines
 from trussopt.reading import ceilings
@@ -21,7 +22,6 @@ from trussopt.reading.extras import require
 from trussopt.reading.text import decoded, is_marked, read_bytes
 from trussopt.reading.wording import few
 
-_INSUNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 10: "yd", 13: "um", 14: "dm", 21: "survey_foot"}
 _ANNOTATION = {"TEXT", "MTEXT", "ATTDEF", "DIMENSION", "ARC_DIMENSION", "LEADER", "MULTILEADER", "HATCH", "POINT"}
 
 Segments = tuple[Floats, list[str]]  # end points (m, 2, 3), and layers
@@ -50,7 +50,7 @@ def read_drawing(path: Path, warnings: list[str]) -> Lines:
     names = {name: decoded(name.encode(errors="surrogateescape"), path.name, warnings) for name in set(layers)}
     layers = [names[name] for name in layers]  # ezdxf keeps the bytes that are not in the declared encoding
     ends = np.arange(2 * len(layers)).reshape(-1, 2)
-    return Lines(segments.reshape(-1, 3), ends, layers, _INSUNITS.get(code), drawn=True)
+    return Lines(segments.reshape(-1, 3), ends, layers, INSUNITS.get(code), drawn=True)
 
 
 def _parse(ezdxf: Any, path: Path, warnings: list[str]) -> tuple[Any, bool]:

@@ -4,15 +4,13 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fea.errors import InputError
-from trussopt.reading.text import PathLike, replacing
+from trussopt.reading.text import PathLike, check_writable, replacing
+from trussopt.views.plots.suffixes import is_film
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from trussopt.tasks.analysis import AnalysisRecord
-
-SUFFIXES = (".png", ".svg", ".pdf")
 
 
 def onscreen(subject: object, kind: str | None = None, ax: Any = None, **options: Any) -> "Figure":
@@ -20,26 +18,51 @@ def onscreen(subject: object, kind: str | None = None, ax: Any = None, **options
     import matplotlib
     import matplotlib.pyplot as plt
 
+    from trussopt.views.plots.canvas import Canvas
     from trussopt.views.plots.choice import draw
 
-    figure = draw(subject, kind, ax, plt.figure, options)
+    figure = draw(subject, kind, Canvas(ax, plt.figure), options)
     if "inline" in matplotlib.get_backend():
         vars(figure)["_repr_html_"] = partial(plt.close, figure)
     return figure
-
-
-def check_suffix(path: PathLike) -> None:
-    if Path(path).suffix.lower() not in SUFFIXES:
-        raise InputError(f"{path}: a plot is saved as {', '.join(SUFFIXES)}")
 
 
 def offscreen(subject: object, kind: str | None = None, **options: Any) -> "Figure":
     """A figure that needs no display."""
     from matplotlib.figure import Figure
 
+    from trussopt.views.plots.canvas import Canvas
     from trussopt.views.plots.choice import draw
 
-    return draw(subject, kind, None, Figure, options)
+    return draw(subject, kind, Canvas(None, Figure), options)
+
+
+def write(subject: object, path: PathLike, kind: str | None = None, **options: Any) -> "Figure":
+    """Draw to a file: a PDF gets a page for each sheet of a drawing, and a GIF moves."""
+    from matplotlib.figure import Figure
+
+    from trussopt.views.plots.canvas import Canvas, Film
+    from trussopt.views.plots.choice import draw
+
+    check_writable(path)
+    canvas = Canvas(
+        None, Figure, [] if Path(path).suffix.lower() == ".pdf" else None, Film() if is_film(path) else None
+    )
+    figure = draw(subject, kind, canvas, options, path)
+    with replacing(path) as temporary:
+        if canvas.film:
+            from trussopt.views.plots.film import save_film
+
+            save_film(figure, canvas.film, temporary)
+        elif canvas.pages:
+            from matplotlib.backends.backend_pdf import PdfPages
+
+            with PdfPages(temporary) as book:
+                for page in canvas.pages:
+                    book.savefig(page, dpi=300)
+        else:
+            figure.savefig(temporary, dpi=160, format=Path(path).suffix[1:].lower())
+    return figure
 
 
 def drawings(analysis: "AnalysisRecord") -> list["Figure"]:
@@ -47,9 +70,3 @@ def drawings(analysis: "AnalysisRecord") -> list["Figure"]:
     from trussopt.views.plots.drafting.pages import for_report
 
     return for_report(analysis)
-
-
-def save_figure(figure: "Figure", path: PathLike) -> None:
-    check_suffix(path)
-    with replacing(path) as temporary:
-        figure.savefig(temporary, dpi=160, format=Path(path).suffix[1:].lower())

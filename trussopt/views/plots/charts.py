@@ -1,44 +1,51 @@
 """Convergence histories and trade-off fronts."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from fea.errors import InputError
-from trussopt.reading.units import Units
+from trussopt.model.record import ModelRecord
+from trussopt.reading.display import figure
 from trussopt.reading.wording import suggestion
 from trussopt.tasks.assessment import AssessmentRecord
 from trussopt.tasks.result import ResultRecord
 from trussopt.tasks.tradeoff import FrontRecord
 from trussopt.tasks.trials import ComparisonRecord, checkpoints
-from trussopt.views.plots.canvas import Canvas, literal, tidy
+from trussopt.views.plots.canvas import Canvas, fitted, literal, tidy
 
 BLUE = "#2166ac"
 
 
-def caption(name: str, units: Units | None) -> str:
-    unit = units.name(name) if units else ""
-    return f"{name} ({unit})" if unit else name
+def shown(name: str, values: Any, model: ModelRecord | None) -> tuple[Any, str]:
+    """An objective's values in the unit for people, and its caption."""
+    return (model.display.of(values, name), model.display.heading(name, name)) if model else (values, name)
+
+
+def _percent(share: float) -> str:
+    """Rounded down, so that one failure in many is not lost."""
+    return f"{math.floor(round(1e4 * share, 6)) / 100:.2f}%"
 
 
 def convergence(canvas: Canvas, result: ResultRecord) -> Any:
     ax = canvas.panels(title=result.model.title if result.model else "")[0]
     counts, values, feasible = (np.array(column) for column in zip(*result.history, strict=True))
+    values, caption = shown(result.objective_name, values, result.model)
+    best = shown(result.objective_name, result.objective, result.model)[0]
     if not feasible.all():
         ax.plot(counts[~feasible], values[~feasible], "x", color="0.55", markersize=5, label="least infeasible so far")
     if feasible.any():
         ends = np.r_[counts[feasible], result.evaluations], np.r_[values[feasible], values[-1]]
         ax.step(*ends, where="post", color=BLUE, label="best feasible so far")
-        ax.plot(
-            result.best_at, result.objective, "o", color=BLUE, label=f"{result.objective:.6g}, after {result.best_at:,}"
-        )
+        ax.plot(result.best_at, best, "o", color=BLUE, label=f"{figure(best)}, after {result.best_at:,}")
     if result.evaluations > 200:
         ax.set_xscale("log")
     if values.min() > 0 and values.max() > 100 * values.min():
         ax.set_yscale("log")
-    tidy(ax, "designs evaluated", caption(result.objective_name, result.model.units if result.model else None))
-    ax.set_title(literal(f"{result.method}, seed {result.seed}"), fontsize=10)
-    ax.legend(frameon=False)
+    tidy(ax, "designs evaluated", caption)
+    canvas.title(ax, f"{result.method}, seed {result.seed}", 10)
+    canvas.legend(ax)
     return ax
 
 
@@ -64,20 +71,23 @@ def bands(canvas: Canvas, comparison: ComparisonRecord, problem: str | None = No
         values = np.concatenate(list(comparison.bands[name].values()))
         values = values[np.isfinite(values)]
         wide = len(values) and values.min() > 0 and values.max() > 30 * values.min()
-        ax.set(xscale="log", yscale="log" if wide else "linear", title=literal(name))
+        ax.set(xscale="log", yscale="log" if wide else "linear")
         tidy(ax, "designs evaluated", "objective")
-        if len(names) > 1 and (absent := [m for m, band in comparison.bands[name].items() if np.isnan(band[1]).all()]):
-            ax.set_title(literal(f"{name}\nmedian run infeasible: {', '.join(absent)}"), fontsize=10)
+        absent = [m for m, band in comparison.bands[name].items() if len(names) > 1 and np.isnan(band[1]).all()]
+        canvas.title(ax, name + f"\nmedian run infeasible: {', '.join(absent)}" * bool(absent), 10)
     for spare in axes[len(names) :]:
         spare.remove()
-    axes[0].legend(frameon=False, fontsize=8)
+    canvas.legend(axes[0], whole=len(axes) > 1)
     return axes[0]
 
 
 def tolerances(canvas: Canvas, assessment: AssessmentRecord) -> Any:
     low, high = assessment.yield_interval
-    title = f"Yield {assessment.yield_:.2%} (95% interval {low:.2%} to {high:.2%}), from {assessment.samples:,} samples"
-    spread, *ranking = canvas.panels(1, 2, (10, 4.2), title)
+    title = f"Yield {_percent(assessment.yield_)} (95% interval {_percent(low)} to {high:.2%})"
+    title += f", from {assessment.samples:,} samples"
+    names = [fitted(f"{each.name} {each.tolerance}", 150, 8, 2) for each in assessment.influences[:15]]
+    height = max(4.2, 1.5 + 0.33 * len(names) * any("\n" in each for each in names))
+    spread, *ranking = canvas.panels(1, 2, (10, height), title)
     limit, name = (1.0, "utilisation") if assessment.utilizations else (0.0, "constraint")
     values = assessment.margins[np.isfinite(assessment.margins)] + limit
     if len(values):
@@ -94,20 +104,22 @@ def tolerances(canvas: Canvas, assessment: AssessmentRecord) -> Any:
             assessment.worst_value + limit, color="0.1", linestyle="--", linewidth=1, label="worst point found"
         )
     if len(values):
-        spread.legend(frameon=False, fontsize=8, loc="upper center", ncols=2, bbox_to_anchor=(0.5, 1.1))
+        canvas.legend(spread)
     tidy(spread, f"highest {name} of a sample", "samples")
     for ax in ranking:
-        shown = assessment.influences[:15][::-1]
-        ax.barh(range(len(shown)), [each.on_constraints for each in shown], color=BLUE)
-        ax.set_yticks(range(len(shown)), [literal(f"{each.name} {each.tolerance}") for each in shown], fontsize=8)
+        first = assessment.influences[:15][::-1]
+        ax.barh(range(len(first)), [each.on_constraints for each in first], color=BLUE)
+        ax.set_yticks(range(len(first)), names[::-1], fontsize=8)
         tidy(ax, f"effect on the governing {name}s, alone", "")
     return spread
 
 
 def front(canvas: Canvas, found: FrontRecord) -> Any:
     ax = canvas.panels(title=found.model.title)[0]
-    captions = [caption(name, found.model.units) for name in found.objectives]
-    values = found.values
+    columns, captions = zip(
+        *(shown(name, found.values[:, j], found.model) for j, name in enumerate(found.objectives)), strict=True
+    )
+    values = np.column_stack(columns)
     if len(captions) == 2:
         ax.plot(*values.T, "o", color=BLUE, markersize=3.5)
     else:
@@ -121,5 +133,5 @@ def front(canvas: Canvas, found: FrontRecord) -> Any:
             ax.annotate(str(i + 1), values[i, :2], (-2, 11), textcoords="offset points", fontsize=8, arrowprops=leader)
     ax.margins(y=0.09)
     tidy(ax, *captions[:2])
-    ax.set_title(f"{len(values)} designs, each meeting every limit; numbers as in the table", fontsize=9.5)
+    canvas.title(ax, f"{len(values)} designs, each meeting every limit; numbers as in the table")
     return ax

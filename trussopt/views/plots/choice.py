@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from fea.errors import InputError
 from trussopt.model.layout import OpenModel
 from trussopt.model.record import ModelRecord
+from trussopt.reading.text import PathLike
 from trussopt.reading.wording import kind_of, suggestion
 from trussopt.tasks.analysis import AnalysisRecord, analyze
 from trussopt.tasks.assessment import AssessmentRecord
@@ -21,6 +22,7 @@ from trussopt.tasks.trials import ComparisonRecord
 from trussopt.views.plots import charts, curves, effects, layouts, shapes
 from trussopt.views.plots.canvas import Canvas
 from trussopt.views.plots.drafting import pages
+from trussopt.views.plots.suffixes import check_suffix
 
 Drawing = tuple[Callable[..., Any], Any]
 
@@ -61,17 +63,18 @@ def _drawings(subject: object) -> dict[str, Drawing]:
     raise InputError(f"plot: cannot draw {kind_of(subject)}; give a result, an analysis or a model")
 
 
-def draw(
-    subject: object, kind: str | None, ax: Any, new_figure: Callable[..., Figure], options: dict[str, Any]
-) -> Figure:
+def draw(subject: object, kind: str | None, canvas: Canvas, options: dict[str, Any], path: PathLike = "") -> Figure:
+    """`path` is the file for which it is meant."""
     drawings = _drawings(subject)
     kind = kind or ("mode" if "mode" in options else "influence" if "member" in options else next(iter(drawings)))
     if kind not in drawings:
         raise InputError(f"plot: there is no {kind!r} plot of this {kind_of(subject)}{suggestion(kind, drawings)}")
+    if path:
+        check_suffix(path, kind)
     function, content = drawings[kind]
     known = list(inspect.signature(function).parameters)[2:]
     for name in options:
         if name not in known:
             raise InputError(f"plot: a {kind} plot has no option {name!r}{suggestion(name, known)}")
-    figure: Figure = function(Canvas(ax, new_figure), content, **options).figure.figure
+    figure: Figure = function(canvas, content, **options).figure.figure
     return figure

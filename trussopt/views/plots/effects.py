@@ -10,7 +10,7 @@ from fea.errors import InputError
 from trussopt.reading.wording import text
 from trussopt.tasks.experiments.experiment import FindingsRecord
 from trussopt.tasks.experiments.factors import Factor
-from trussopt.views.plots.canvas import Canvas, literal, tidy
+from trussopt.views.plots.canvas import Canvas, fitted, literal, tidy
 from trussopt.views.plots.charts import BLUE
 
 
@@ -25,13 +25,14 @@ def effects_chart(canvas: Canvas, findings: FindingsRecord) -> Any:
     figure = canvas.new_figure(
         figsize=(max(1.0 + 1.45 * len(effects), 6.5), 0.9 + 2.3 * len(rows)), layout="constrained"
     )
-    figure.suptitle(f"Effects on {plan.array}: {goal} is better; rings mark the best levels", fontsize=11)
+    figure.suptitle(f"Effects on {plan.array}: {goal} is better; rings mark the best levels", fontsize=11, wrap=True)
     grid = figure.subplots(len(rows), len(effects), sharex="col", sharey="row", squeeze=False)
     for axes, (caption, series) in zip(grid, rows.items(), strict=True):
         for ax, factor, values, index in zip(axes, plan.factors, series, plan.indices.T, strict=True):
             _panel(ax, factor, values, factor.levels.index(effects[factor.name].best))
             ax.axhline(np.array(values)[index].mean(), color="0.5", linewidth=0.8, linestyle="--")
-            tidy(ax, textwrap.fill(factor.name, 18), caption)
+            tidy(ax, "", caption, height=130)
+            ax.set_xlabel(fitted(factor.name, 95, 10))
             ax.label_outer()
     return grid[0, 0]
 

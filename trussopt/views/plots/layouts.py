@@ -14,10 +14,11 @@ from fea.arrays import Floats, Ints
 from fea.errors import InputError
 from fea.truss import Truss
 from trussopt.model.layout import OpenModel
+from trussopt.reading.display import figure
 from trussopt.tasks.layout.result import LayoutRecord, member_count
 from trussopt.views.plots.canvas import Canvas, tidy
-from trussopt.views.plots.charts import BLUE, caption
-from trussopt.views.plots.view import View, projection
+from trussopt.views.plots.charts import BLUE
+from trussopt.views.plots.view import View, label, projection
 
 SENSES = {"mainly tension": "#c8402a", "mainly compression": BLUE, "next to no force": "0.6"}
 WIDEST = 4.5  # points
@@ -29,16 +30,16 @@ def overview(canvas: Canvas, found: LayoutRecord, labels: bool = False) -> Any:
     width, height = _proportions(found.source)
     flat = height < 0.4 * width
     tall = 11 * height / width + 1.0 if flat else min(5.0 * height / width + 0.9, 7.5)
-    figure = canvas.panels(size=(11, tall * (1 + flat) + 3.4), title=found.source.title)[0].figure
-    figure.axes[0].remove()
+    whole = canvas.panels(size=(11, tall * (1 + flat) + 3.7), title=found.source.title)[0].figure
+    whole.axes[0].remove()
     mosaic = ["aa", "bb", "cc"] if flat else ["ab", "cc"]
-    axes = figure.subplot_mosaic([list(row) for row in mosaic], height_ratios=[*[tall] * (1 + flat), 2.9])
+    axes = whole.subplot_mosaic([list(row) for row in mosaic], height_ratios=[*[tall] * (1 + flat), 2.9])
     if found.ideal:
         ideal(replace(canvas, ax=axes["a"]), found)
     else:
         region(replace(canvas, ax=axes["a"]), found.source).set_title("Stopped before the ideal was found", fontsize=10)
     masses(replace(canvas, ax=axes["c"]), found)
-    _legend(figure)
+    _legend(canvas, axes["a"])
     return buildable(replace(canvas, ax=axes["b"]), found, labels)
 
 
@@ -53,7 +54,7 @@ def ideal(canvas: Canvas, found: LayoutRecord) -> Any:
         raise InputError("plot: this layout was stopped before its ideal was found")
     view, units = _site_view(canvas, found.source, plastic.points, plastic.ends), found.source.units
     _bars(canvas, view, plastic.areas, plastic.forces)
-    return _finish(view, found.source, f"Ideal, by strength alone: {_plastic_mass(found):.5g} {units.mass}")
+    return _finish(view, found.source, f"Ideal, by strength alone: {figure(_plastic_mass(found))} {units.mass}")
 
 
 def buildable(canvas: Canvas, found: LayoutRecord, labels: bool = False) -> Any:
@@ -64,10 +65,11 @@ def buildable(canvas: Canvas, found: LayoutRecord, labels: bool = False) -> Any:
     _bars(canvas, view, analysis.areas.array, analysis.solution.statics.forces[:, brief.strength_cases])
     points = (brief.truss.coordinates @ view.matrix).T[: 2 + view.spatial]
     view.ax.plot(*points, "o", markersize=3, markerfacecolor="white", markeredgecolor="0.2", zorder=3)
-    if labels:
-        view.labels(brief.truss.coordinates)
     lead = "Buildable" if found.feasible else "A LIMIT IS NOT MET"
-    return _finish(view, source, f"{lead}: {member_count(found)} members, {analysis.mass:.5g} {source.units.mass}")
+    _finish(view, source, f"{lead}: {member_count(found)} members, {figure(analysis.mass)} {source.units.mass}")
+    if labels:
+        label([view], [brief.truss.coordinates])
+    return view.ax
 
 
 def masses(canvas: Canvas, found: LayoutRecord) -> Any:
@@ -84,8 +86,8 @@ def masses(canvas: Canvas, found: LayoutRecord) -> Any:
         ax.axhline(_plastic_mass(found), color="0.4", linestyle="--", linewidth=1, label="plastic optimum on the grid")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     ax.margins(0.06, 0.1)
-    tidy(ax, "members", caption("mass", found.source.units))
-    ax.legend(frameon=False, fontsize=8, loc="best")
+    tidy(ax, "members", f"mass ({found.source.units.mass})")
+    canvas.legend(ax)
     return ax
 
 
@@ -130,12 +132,12 @@ def _bars(canvas: Canvas, view: View, areas: Floats, forces: Floats) -> None:
     widths = np.maximum(WIDEST * (areas / areas.max()) ** 0.6, 0.6 if len(areas) < 100 else 0.15)
     view.members(view.truss.coordinates, widths / view.thinning**0.7, colours)
     if canvas.ax is None:
-        _legend(view.ax.figure)
+        _legend(canvas, view.ax)
 
 
-def _legend(figure: Any) -> None:
+def _legend(canvas: Canvas, ax: Any) -> None:
     handles = [Line2D([], [], color=colour, linewidth=2.5, label=name) for name, colour in SENSES.items()]
-    figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False, fontsize=8)
+    canvas.legend(ax, handles, whole=True)
 
 
 def _finish(view: View, model: OpenModel, title: str) -> Any:

@@ -1,7 +1,7 @@
 """Finding each label a clear place on the paper. Lengths are in points."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -14,10 +14,10 @@ from trussopt.views.plots.lettering import SMALL, width
 
 CELLS = 2  # to a point
 SHORTEST = 13.0  # a shorter member gets no label, which could as well be its neighbour's
-MOST_LABELS = 1500  # that are tried in one view
+MOST_LABELS = 1500  # members, beyond which not every one is tried
 ALONG = np.array([0.5, 0.42, 0.58, 0.34, 0.66, 0.27, 0.73, 0.2, 0.8])
 AROUND = np.array([[math.cos(a), math.sin(a)] for a in np.arange(16) * math.pi / 8])
-LEADING, TRIES = 7.2, 3
+LEADING, TRIES, MOST_SPOTS = 7.2, 3, 80
 RIGHT = np.array([1.0, 0.0])
 
 
@@ -31,9 +31,9 @@ class Label(NamedTuple):
 
 @lru_cache(maxsize=512)
 def _lattice(w: int, h: int, step: float) -> Floats:
-    """Points all over a box of so many cells, about its middle."""
+    """(2, k): points all over a box of so many cells, about its middle."""
     x, y = (np.linspace(-side / 2, side / 2, math.ceil(side / step) + 1) for side in (w, h))
-    return np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
+    return np.reshape(np.meshgrid(x, y), (2, -1))
 
 
 def _height(text: str) -> float:
@@ -60,12 +60,18 @@ class Room:
         self.taken = np.pad(np.zeros(self.size[::-1] - 2, bool), 1, constant_values=True).ravel()
 
     def _cells(self, points: Floats) -> Ints:
-        at = np.minimum(np.maximum(((points - self.low) * CELLS).astype(np.intp), 0), self.size - 1)
-        return at[..., 1] * self.size[0] + at[..., 0]
+        return self._index(*np.moveaxis((points - self.low) * CELLS, -1, 0))
 
-    def _under(self, middles: Floats, along: Floats, w: float, h: float, step: float = 1.4) -> Ints:
-        turn = np.array([along, [-along[1], along[0]]]) / CELLS
-        return self._cells(middles[..., None, :] + _lattice(math.ceil(w * CELLS), math.ceil(h * CELLS), step) @ turn)
+    def _index(self, x: Floats, y: Floats) -> Ints:
+        w, h = self.size.tolist()
+        return np.minimum(np.maximum(y, 0), h - 1).astype(np.intp) * w + np.minimum(np.maximum(x, 0), w - 1).astype(
+            np.intp
+        )
+
+    def _under(self, middles: Floats, along: Floats, w: float, h: float, step: float = 1.9) -> Ints:
+        (u, v), (c, s) = _lattice(math.ceil(w * CELLS), math.ceil(h * CELLS), step), along.tolist()
+        at = (middles - self.low) * CELLS
+        return self._index(at[..., :1] + (c * u - s * v), at[..., 1:] + (s * u + c * v))
 
     def take(self, middle: Floats, w: float, h: float, along: Floats = RIGHT) -> None:
         self.taken[self._under(middle, along, w, h, 0.7)] = True
@@ -129,7 +135,7 @@ class Room:
     def legible(self, lines: Iterable[int]) -> list[int]:
         """Those that are long enough for a label."""
         long = np.linalg.norm(self.lines[:, 1] - self.lines[:, 0], axis=1) >= SHORTEST
-        return [k for k in lines if long[k]][:MOST_LABELS]
+        return [k for k in lines if long[k]]
 
     def at_lines(
         self, texts: Mapping[int, Sequence[str]], inside: Floats, ringed: bool = False
@@ -146,6 +152,20 @@ class Room:
             order = failed + [k for k in order if found[k]]
         placed, self.taken = tries[0 if failed else -1]
         return placed
+
+    def spots(self, order: Ints, texts: Callable[[int], Sequence[str]], ringed: bool) -> dict[int, list[Label]]:
+        """Where lines are too close for labels: a few, well apart, each over the middle of its line."""
+        middles, found = self.lines.mean(axis=1), {}
+        for _ in range(MOST_SPOTS):
+            if not len(order):
+                break
+            at, text = middles[k := int(order[0])], "/".join(texts(k))
+            w, h = (bubble(text),) * 2 if ringed else (width(text) + 2, 8.0)
+            if self.free(at[None], RIGHT, w + 2, h + 2)[0].all():
+                found[k] = [Label(text, at, backed=not ringed, ringed=ringed)]
+                self.take(at, w, h)
+            order = order[(np.abs(middles[order] - at) > (np.array([w + 22, 30]) if k in found else 4)).any(axis=1)]
+        return found
 
     def at_nodes(self, points: Floats, ends: Ints, texts: Mapping[int, str], bold: bool = True) -> dict[int, Label]:
         """Each in the widest gap between its node's members, and nearer to that node than to any other."""

@@ -1,17 +1,23 @@
 """One truss on one pair of axes. A 3D truss is drawn in orthographic projection, at true proportions."""
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.patheffects import withStroke
+from matplotlib.transforms import Affine2D
 
 from designs.sizing.brief import Brief
 from fea.arrays import Floats
 from trussopt.views.plots.canvas import literal
+from trussopt.views.plots.lettering import FAMILY, SMALL, one_line
+from trussopt.views.plots.placing import MOST_LABELS, Room
 
 AZIMUTH, ELEVATION = np.radians(-62), np.radians(20)
 LOAD_COLOUR = "#d01c8b"
+
+Mover = Callable[[Floats], object]  # redraws something with the nodes at these places
 
 
 def projection(X: Floats) -> Floats:
@@ -43,13 +49,13 @@ class View:
         self.matrix = np.eye(X.shape[1], 3) if self.spatial else projection(X)
         self.extent = float(np.ptp(X, axis=0).max())
         self.thinning = float(np.clip((60 / len(self.truss.members)) ** 0.35, 0.12, 1.0))
-        self._seen = seen
+        self._seen, self._arrows = seen, list[Floats]()
         seen.append(self._at(X))
 
     def _at(self, X: Floats) -> Floats:
         return (X @ self.matrix)[..., : 3 if self.spatial else 2]
 
-    def members(self, X: Floats, widths: Floats | float, colours: Any, order: int = 2, **style: Any) -> None:
+    def members(self, X: Floats, widths: Floats | float, colours: Any, order: int = 2, **style: Any) -> Mover:
         ends = X[self.truss.members]
         far_first = np.argsort((ends @ self.matrix)[:, :, 2].sum(axis=1), kind="stable")
         style |= {
@@ -66,6 +72,11 @@ class View:
             self.ax.add_collection3d(Line3DCollection(self._at(ends)[far_first], **style))
         else:
             self.ax.add_collection(LineCollection(list(self._at(ends)[far_first]), **style))
+        lines = self.ax.collections[-1]
+        return lambda X: lines.set_segments(self._at(X)[self.truss.members[far_first]])
+
+    def take_in(self, X: Floats) -> None:
+        self._seen.append(self._at(X))
 
     def supports(self) -> None:
         truss = self.truss
@@ -79,11 +90,11 @@ class View:
                 style = {"marker": marker, "markersize": size, "markerfacecolor": face, "markeredgecolor": "0.15"}
                 self.ax.plot(*self._at(truss.coordinates[nodes]).T, linestyle="", zorder=4, **style)
 
-    def loads(self, X: Floats, forces: Floats, reach: float = 0.0) -> None:
+    def loads(self, X: Floats, forces: Floats, reach: float = 0.0) -> Mover:
         """Arrows with lengths in proportion, each on the side of its node that is away from the truss."""
         sizes = np.linalg.norm(forces, axis=1)
         if not sizes.any():
-            return
+            return lambda _: None
         nodes = np.flatnonzero(sizes)
         reach = reach or min(
             0.16 * self.extent, (1.5 if len(nodes) < 12 else 0.6) * float(np.median(self.truss.lengths))
@@ -99,16 +110,44 @@ class View:
             "units": "inches",
             "width": 0.02 * max(self.thinning, 0.5),
         }
-        self.ax.quiver(*tails.T, *arrows.T, color=LOAD_COLOUR, zorder=5, **({} if self.spatial else flat))
+        drawn = self.ax.quiver(*tails.T, *arrows.T, color=LOAD_COLOUR, zorder=5, **({} if self.spatial else flat))
+        self._arrows.append(np.stack([tails, tails + arrows], axis=1))
+        return lambda moved: drawn.set_offsets(tails + self._at(moved[nodes] - X[nodes]))
 
-    def labels(self, X: Floats) -> None:
-        style = {"fontsize": 7, "zorder": 6, "path_effects": [withStroke(linewidth=2, foreground="white")]}
-        for label, point in zip(self.truss.labels, self._at(X), strict=True):
-            self.ax.text(*point, literal(f" {label}"), fontweight="bold", va="bottom", **style)
-        # Off the middle, where the diagonals of a panel would overwrite each other.
-        along = self._at(0.6 * X[self.truss.members[:, 0]] + 0.4 * X[self.truss.members[:, 1]])
-        for label, point in zip(self.brief.member_labels, along, strict=True):
-            self.ax.text(*point, literal(label), color="0.25", fontstyle="italic", ha="center", va="center", **style)
+    def labels(self, X: Floats) -> int:
+        """Once the figure is laid out. Gives how many found no clear place."""
+        ax, truss, names = self.ax, self.truss, self.brief.member_labels
+        style = {"fontsize": SMALL, "fontfamily": FAMILY, "zorder": 6, "ha": "center", "in_layout": False}
+        if self.spatial:  # which the user turns, so no place stays clear
+            along = 0.6 * X[truss.members[:, 0]] + 0.4 * X[truss.members[:, 1]]
+            for i, (name, at) in enumerate(zip([*truss.labels, *names], self._at(np.vstack([X, along])), strict=True)):
+                halo = [withStroke(linewidth=2, foreground="white")]
+                ax.text(*at, literal(name), fontweight="bold" if i < len(X) else "normal", path_effects=halo, **style)
+            return 0
+        if len(names) > MOST_LABELS:
+            return len(X) + len(names)
+        paper = ax.transData + Affine2D().scale(72 / ax.figure.dpi)
+        points = paper.transform(self._at(X))
+        arrows = [paper.transform(each.reshape(-1, 2)).reshape(-1, 2, 2) for each in self._arrows]
+        lines = np.concatenate([points[truss.members], *arrows])
+        low, high = ax.bbox.get_points() * 72 / ax.figure.dpi
+        room = Room(low, high, lines, np.full(len(lines), 3.5 * self.thinning))
+        for point in paper.transform(self._at(truss.coordinates))[~truss.freedoms.free.all(axis=1)]:
+            room.take(point, 8, 8)
+        nodes = room.at_nodes(points, truss.members, {n: one_line(truss.label(n)) for n in range(len(X))})
+        members = room.at_lines({m: [one_line(names[m])] for m in room.legible(range(len(names)))}, (low + high) / 2)
+        for i, label in enumerate([*nodes.values(), *(each[0] for each in members.values())]):
+            ax.text(
+                *paper.inverted().transform(label.at),
+                literal(label.text),
+                fontweight="bold" if i < len(nodes) else "normal",
+                va="center_baseline",
+                rotation=label.angle,
+                rotation_mode="anchor",
+                bbox={"facecolor": "white", "linewidth": 0, "pad": 0.3} if label.backed else None,
+                **style,
+            )
+        return len(X) + len(names) - len(nodes) - len(members)
 
     def frame(self) -> None:
         ax, points = self.ax, np.vstack(self._seen)
@@ -126,18 +165,34 @@ class View:
             ax.spines[["top", "right"]].set_visible(False)
         else:
             ax.set_axis_off()
-            self._triad(low + 0.02 * self.extent)
+            self._triad(low, high)
 
-    def _triad(self, origin: Floats) -> None:
-        """The three axes, each a round length, which gives the drawing its scale."""
-        length = round_number(0.12 * self.extent)
-        origin = origin - np.array([0.3, 0.6]) * length
+    def _triad(self, low: Floats, high: Floats) -> None:
+        """The three axes, each a round length, which gives the drawing its scale. Beside the truss, or below it."""
+        length, tall = round_number(0.12 * self.extent), high[1] - low[1] > 0.8 * (high[0] - low[0])
+        origin = low + length * np.array([-1.1, 0.5] if tall else [0.0, -0.9])
+        style = {"textcoords": "offset points", "color": "0.3", "fontsize": 7.5, "annotation_clip": False}
         for name, tip in zip("xyz", self._at(length * np.eye(3)), strict=True):
             self.ax.plot(*np.array([origin, origin + tip]).T, color="0.4", linewidth=0.8)
-            self.ax.text(*origin + tip * 1.25, name, fontsize=8, color="0.3", ha="center", va="center")
-        self.ax.text(*origin - [0, 0.55 * length], f"axes {length:g} {self.unit}", fontsize=7.5, color="0.3", va="top")
-        self.ax.set_xlim(left=origin[0] - 0.2 * length)
-        self.ax.set_ylim(bottom=origin[1] - 0.9 * length)
+            self.ax.annotate(name, origin + tip, 7 * tip / np.linalg.norm(tip), ha="center", va="center", **style)
+        foot = origin - [0, 0.5 * length]
+        self.ax.annotate(f"axes {length:g} {self.unit}", foot, (0, -13), va="top", **style)
+        self.ax.set_xlim(left=min(origin[0] - 0.2 * length, low[0]))
+        self.ax.set_ylim(bottom=min(foot[1], low[1]))
+
+
+def label(views: Sequence[View], places: Sequence[Floats]) -> None:
+    """After all else is drawn. A view that lacks room for some labels says so, which moves the others."""
+    for again in False, True:
+        views[0].ax.figure.figure.draw_without_rendering()
+        before = [len(view.ax.texts) for view in views]
+        missing = [view.labels(X) for view, X in zip(views, places, strict=True)]
+        if again or not any(missing):
+            return
+        for view, count in zip(views, before, strict=True):
+            for text in list(view.ax.texts)[count:]:
+                text.remove()
+            view.ax.title.set_text(f"{view.ax.get_title()}\nlabels without room are left out")
 
 
 def round_number(value: float) -> float:

@@ -27,9 +27,10 @@ from trussopt.views.plots.drafting.paper import (
 from trussopt.views.plots.drafting.sheets import BODY, Drawn, drawn, entry, fitting, left_out, sheets
 from trussopt.views.plots.drafting.supports import supports_of
 from trussopt.views.plots.lettering import one_line
-from trussopt.views.plots.placing import bubble
+from trussopt.views.plots.placing import MOST_LABELS, bubble
 
 COLOURS = "#1a1a1a", "#1f5fa8", "#c2410c", "#1b7837", "#7b3294", "#a67c00", "#0e8a94", "#c51b7d", "#6b4226", "#687078"
+SPOTS = "Only a few members are marked, of each section in turn; a mark is that of the member at its middle."
 MOST_SECTIONS = 48  # in the key
 
 
@@ -53,17 +54,19 @@ def arrangement(analysis: AnalysisRecord, views: list[Aspect], labels: bool = Tr
         supports.notes,
         ringed=True,
     )
-    found = drawn(marks, views, labelled=len(sections) > 1)
+    found = drawn(marks, views) if len(sections) > 1 else drawn(marks, views, "none", labelled=False)
     missing = left_out("members", found.members, len(truss.members)) * (len(sections) > 1)
     notes = [
         "Dimensions are between nodes. Do not scale.",
         *_rounds(analysis, marks),
         "A heavier line is a larger area." if len(sections) > 1 else "Every member has section A.",
-        missing and f"A mark is left out where it has no clear room on its member: {missing}.",
-        "The cutting list gives the section of each." * bool(missing),
+        missing and (SPOTS if found.spots else f"A mark is left out where it has no clear room: {missing}."),
+        "The cutting list gives the section of each member." * bool(missing),
     ]
     numbered = _numbering(analysis, marks, views) if labels else []
-    notes.append("The truss is too dense for the labels of its nodes and members." * (labels and not numbered))
+    notes.append(
+        "There is no room for the labels of nodes and members; a DXF export has them all." * (labels and not numbered)
+    )
     blocks = _with_outlines(marks, views, found)
     title, key = analysis.model.display.heading("Sections and dimensions", "length"), supports.key(truss.dimension)
     ways = (sheets(title, blocks + table, key, notes) for table in _tables(sections, own))
@@ -72,6 +75,8 @@ def arrangement(analysis: AnalysisRecord, views: list[Aspect], labels: bool = Tr
 
 def _numbering(analysis: AnalysisRecord, marks: Topic, views: list[Aspect]) -> list[Block]:
     truss, names = marks.truss, analysis.model.brief.member_labels
+    if len(names) > MOST_LABELS:
+        return []
     first = np.argsort(~marks.supports.anywhere, kind="stable").tolist()
     topic = replace(
         marks,
@@ -82,8 +87,8 @@ def _numbering(analysis: AnalysisRecord, marks: Topic, views: list[Aspect]) -> l
         nodes={node: one_line(truss.label(node)) for node in first},
         ringed=False,
     )
-    found = drawn(topic, views)
-    if found.members + found.nodes < 0.05 * (len(names) + len(first)):
+    found = drawn(topic, views, "none")
+    if not found.members:
         return []
     missing = left_out("nodes", found.nodes, len(first)), left_out("members", found.members, len(names))
     notes = ["Nodes are in bold; a member's label runs along it."]
@@ -97,7 +102,7 @@ def _with_outlines(topic: Topic, views: list[Aspect], found: Drawn) -> list[Bloc
     truss = topic.truss
 
     def outline(view: Aspect, w: float = WIDTH, h: float = BODY, most: float = math.inf) -> Block:
-        return panel(topic, view, min(fitting(topic, [view], w, h), most), labelled=False).block
+        return panel(topic, view, min(fitting(topic, [view], w, h), most), "none").block
 
     blocks = [outline(views[0]) for view in found.views[:1] if view.stubs is not None] + found.blocks
     if is_plane(truss):

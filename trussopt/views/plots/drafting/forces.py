@@ -80,7 +80,9 @@ def diagram(
             member = one_line(brief.member_labels[int((values >= values.max() * (1 - 1e-9)).argmax())])
             member = member if len(member) < 60 else member[:50] + "…"
             notes.append(f"Greatest {name} {display.text(values.max(), 'force')}, in member {member}.")
-    if missing := left_out("members", found.members, len(size)):
+    if found.spots:
+        notes.append("Only the largest force in each part of a view is given, over the middle of its member.")
+    elif missing := left_out("members", found.members, len(size)):
         notes.append(f"Values are placed from the largest down, and left out where there is no clear room: {missing}.")
     key = [(pens[WEIGHTS * s + (s < 5)], name) for s, name in enumerate(STYLES) if (style == s).any()]
     return sheets(one_line(f"{display.heading('Axial forces', 'force')}: {over}"), found.blocks, key, notes)

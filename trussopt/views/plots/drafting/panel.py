@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -13,9 +14,11 @@ from trussopt.views.plots.drafting.aspects import Aspect
 from trussopt.views.plots.drafting.paper import BLACK, Block, Pen, Symbol, Words, paragraph
 from trussopt.views.plots.drafting.supports import Supports
 from trussopt.views.plots.lettering import width
-from trussopt.views.plots.placing import MOST_LABELS, SHORTEST, Room, bubble
+from trussopt.views.plots.placing import MOST_LABELS, Room, bubble
 
 FAINT, STUB, CAPTION = Pen("0.78", 0.35, order=0), 9.0, 24.0
+
+Labelling = Literal["all", "spots", "none"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +51,7 @@ class Panel:
     nodes: set[int]
 
 
-def panel(topic: Topic, view: Aspect, scale: float, labelled: bool = True) -> Panel:
+def panel(topic: Topic, view: Aspect, scale: float, labelled: Labelling = "all") -> Panel:
     truss, block = topic.truss, Block()
     low, high = view.bounds(truss)
     depths = view.points(truss)
@@ -75,15 +78,18 @@ def panel(topic: Topic, view: Aspect, scale: float, labelled: bool = True) -> Pa
         block.put(Symbol("ring", 2.4), points[nodes])
         for point in points[nodes[:MOST_LABELS]]:
             room.take(point, 3, 3)
-    shown = set(nodes.tolist() if np.median(lengths) >= SHORTEST else nodes[topic.supports.anywhere[nodes]].tolist())
+    shown = set(nodes.tolist() if labelled == "all" else nodes[topic.supports.anywhere[nodes]].tolist())
     names = {node: text for node, text in topic.nodes.items() if node in shown}
     named = room.at_nodes(points, ends, names, bold=not topic.ringed)
     for label in named.values():
         block.put(Words(label.text, bold=not topic.ringed, backed=label.backed), label.at)
-    inside, placed = (high - low) * scale / 2, {}
-    if labelled:
-        wanted = room.legible(np.lexsort((members, topic.ranks[members])).tolist())
-        placed = room.at_lines({k: topic.texts(members[k]) for k in wanted}, inside, topic.ringed)
+    inside, wanted, placed = (high - low) * scale / 2, np.lexsort((members, topic.ranks[members])), {}
+    if labelled == "all":
+        texts = {k: topic.texts(members[k]) for k in room.legible(wanted.tolist())}
+        placed = room.at_lines(texts, inside, topic.ringed)
+    elif labelled == "spots":
+        wanted = _in_turn(topic.kinds[members]) if topic.ringed else wanted
+        placed = room.spots(wanted, lambda k: topic.texts(members[k]), topic.ringed)
     for k, labels in placed.items():
         for label in labels:
             block.put(Words(label.text, angle=label.angle, backed=label.backed), label.at)
@@ -94,6 +100,13 @@ def panel(topic: Topic, view: Aspect, scale: float, labelled: bool = True) -> Pa
         dimensions.dimension(block, room, points[nodes], topic.supports.anywhere[nodes], scale)
     _caption(block, view, inside[0])
     return Panel(block, {m for each in (view.members, *view.twins) for m in each[done].tolist()}, set(named))
+
+
+def _in_turn(kinds: Ints) -> Ints:
+    """An order that takes one of each kind in turn, from all over the truss."""
+    mixed = np.argsort(np.arange(len(kinds)) * 0.6180339887 % 1, kind="stable")
+    mixed = mixed[np.argsort(kinds[mixed], kind="stable")]
+    return mixed[np.argsort(np.arange(len(kinds)) - np.searchsorted(kinds[mixed], kinds[mixed]), kind="stable")]
 
 
 def _stubs(ends: Ints, points: Floats, nodes: Ints) -> Floats:

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib import rc_context
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
@@ -159,13 +161,21 @@ def columns(blocks: Sequence[Block], room: float, gap: float = GAP, centred: boo
     return [stacked([blocks[i] for i in run], gap, centred) for run in runs(heights, room, gap)]
 
 
+class _Unhinted(Axes):
+    """Hinting would make text wider on a coarse screen than the room that it was given."""
+
+    def draw(self, renderer: Any) -> None:
+        with rc_context({"text.hinting": "no_hinting"}):
+            super().draw(renderer)
+
+
 def as_figure(block: Block, new_figure: Callable[..., Figure], page: tuple[int, int] | None = None) -> Figure:
     """Just large enough, or at the top of a page. Like lines make one path, which keeps a file small."""
     used = max(math.floor(block.size[0]), int(WIDTH)), math.ceil(block.size[1])
     w, h = page or (used[0] + 2 * EDGE, used[1] + 2 * EDGE)
     shift = np.array([(w - used[0]) / 2 - block.low[0], h - (36 if page else EDGE) - block.high[1]])
     figure = new_figure(figsize=(w / 72, h / 72), layout="none", facecolor="white")
-    ax = figure.add_axes((0, 0, 1, 1), xlim=(0, w), ylim=(0, h), xticks=[], yticks=[])
+    ax = figure.add_axes((0, 0, 1, 1), xlim=(0, w), ylim=(0, h), xticks=[], yticks=[], axes_class=_Unhinted)
     ax.set_axis_off()
     alike = defaultdict(list)
     for what, where in block.items:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from trussopt.views.plots.drafting.aspects import Aspect, strips, without_repeats
-from trussopt.views.plots.drafting.panel import Topic, panel
+from trussopt.views.plots.drafting.panel import Labelling, Topic, panel
 from trussopt.views.plots.drafting.paper import (
     GAP,
     HEIGHT,
@@ -22,12 +22,13 @@ from trussopt.views.plots.drafting.paper import (
     runs,
     stacked,
 )
-from trussopt.views.plots.placing import SHORTEST
+from trussopt.views.plots.placing import MOST_LABELS, SHORTEST
 
 BODY = HEIGHT - 85  # what a heading, a key and notes leave
 MOST_SHEETS = 3  # for one topic
 ROOMY = 26.0  # the length of a member whose label does not crowd it
 LEAST_AREA = 110.0  # of paper for each member, for labels to be tried
+LEAST_SHARE = 0.25  # of the members; if fewer can be labelled, a few spots tell more
 STRIPS = 2, 3, 4, 6, 8, 12, 16
 
 Key = Sequence[tuple[Pen | Symbol, str]]
@@ -40,6 +41,7 @@ class Drawn:
     blocks: list[Block]
     members: int  # how many are labelled
     nodes: int
+    spots: bool  # whether it was too dense to try them all
 
 
 def fitting(topic: Topic, views: Sequence[Aspect], w: float = WIDTH, h: float = BODY) -> float:
@@ -47,14 +49,17 @@ def fitting(topic: Topic, views: Sequence[Aspect], w: float = WIDTH, h: float = 
     return float(min(((np.array([w, h]) - topic.surround(v)) / v.size(topic.truss)).min() for v in views))
 
 
-def drawn(topic: Topic, views: list[Aspect], labelled: bool = True) -> Drawn:
+def drawn(topic: Topic, views: list[Aspect], otherwise: Labelling = "spots", labelled: bool = True) -> Drawn:
     """At the smallest scale that leaves out no label. Failing that, a further sheet must gain a tenth of them."""
     truss = topic.truss
     views = without_repeats(truss, views, topic.kinds, topic.supports.codes)
     wanted = len(truss.members) + len(topic.nodes) * (not topic.ringed)
     lengths = np.concatenate([np.linalg.norm(truss.across(v.points(truss))[v.members, :2], axis=1) for v in views])
+    labelled = labelled and len(truss.members) <= MOST_LABELS
     tried, best, bare = -np.inf, None, None
     for parts, scale in _ways(topic, views):
+        if parts is not views and not labelled:
+            break
         sheets = _sheets(topic, parts, scale)
         if bare is None or (sheets == 1 and parts is views and np.quantile(lengths, 0.1) * bare < ROOMY):
             bare = scale
@@ -69,20 +74,24 @@ def drawn(topic: Topic, views: list[Aspect], labelled: bool = True) -> Drawn:
         if share == 1 and (np.quantile(lengths, 0.1) * scale >= ROOMY or best is not found):
             break
     assert bare
-    return best or _at(topic, views, bare, labelled=False)
+    if best and best.members < LEAST_SHARE * len(truss.members):
+        best = None
+    return best or _at(topic, views, bare, otherwise)
 
 
-def _at(topic: Topic, views: list[Aspect], scale: float, labelled: bool = True) -> Drawn:
+def _at(topic: Topic, views: list[Aspect], scale: float, labelled: Labelling = "all") -> Drawn:
     panels = [panel(topic, view, scale, labelled) for view in views]
     members, nodes = set().union(*(p.members for p in panels)), set().union(*(p.nodes for p in panels))
-    return Drawn(views, scale, [each.block for each in panels], len(members), len(nodes))
+    return Drawn(views, scale, [each.block for each in panels], len(members), len(nodes), labelled == "spots")
 
 
 def _ways(topic: Topic, views: list[Aspect]) -> Iterator[tuple[list[Aspect], float]]:
     """By rising scale: whole views, and then strips."""
     truss, last = topic.truss, 0.0
     widths = [(WIDTH + GAP) / k - GAP for k in range(1, min(len(views), 4) + 1)]
-    scales = sorted({fitting(topic, views, w, h) for w in widths for h in (330, 440, BODY)})
+    scales = sorted(
+        {fitting(topic, views, w, h) for w in widths for h in (330, 440, BODY, *[(BODY - GAP) / 2] * (len(views) > 1))}
+    )
     for scale in scales:
         if scale > 1.1 * last or (scale == scales[-1] > 1.02 * last):
             yield views, (last := scale)

@@ -1,5 +1,6 @@
 """The symbols of supports."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,6 +21,7 @@ class Supports:
     normals: Floats  # (n, 3): along which a roller or a spring acts, if there is one such direction
     notes: dict[int, str]  # what the symbol cannot say
     plane: bool
+    usual: str  # the note that many rollers share, which the key gives instead
 
     @property
     def anywhere(self) -> Bools:
@@ -32,7 +34,8 @@ class Supports:
         return 8 * np.unique(notes, return_inverse=True)[1] + [1, 2, 4] @ np.array(list(self.kinds.values()))
 
     def key(self, dimension: int) -> list[tuple[Symbol, str]]:
-        names = {"pin": "pin", "roller": "roller" + ", held along the axes named" * (dimension == 3)}
+        along = f"{self.usual}, or along " * bool(self.usual) + "the axes named"
+        names = {"roller": "roller" + f", held along {along}" * (dimension == 3)}
         return [(Symbol(k, 7, FACES[k]), names.get(k, k)) for k, nodes in self.kinds.items() if nodes.any()]
 
     def draw(self, block: Block, room: Room, points: Floats, ends: Ints, matrix: Floats, size: float) -> None:
@@ -76,4 +79,6 @@ def supports_of(brief: Brief) -> Supports:
         words = [held * bool(kinds["roller"][node]), "inclined" * (node in inclined), springs and f"spring {springs}"]
         if truss.dimension == 3 or kinds["spring"][node]:
             notes[node] = ", ".join(filter(None, words))
-    return Supports(kinds, normals, notes, is_plane(truss))
+    counts = Counter(note for node, note in notes.items() if not kinds["spring"][node])
+    usual = next((note for note, count in counts.most_common(1) if count > 4 and len(note) < 3), "")
+    return Supports(kinds, normals, {n: note for n, note in notes.items() if note != usual}, is_plane(truss), usual)
