@@ -107,9 +107,11 @@ def test_a_mode_swings_to_both_sides_in_a_looping_gif(tmp_path):
         assert image.info["loop"] == 0
         frames = [np.asarray(each.convert("RGB")).astype(int) for each in ImageSequence.Iterator(image)]
     assert (tmp_path / "mode.gif").stat().st_size < 200_000
-    heights = [np.nonzero(each[..., 2] - each[..., 0] > 80)[0].mean() for each in frames]
+    heights = [np.nonzero(each[..., 2] - each[..., 0] > 80)[0].min() for each in frames]  # of the apex
     assert heights[1:] == pytest.approx(heights[:0:-1])
-    assert heights[0] + heights[10] == pytest.approx(2 * heights[5], abs=0.1 * np.ptp(heights))
+    assert heights[0] + heights[len(frames) // 2] == pytest.approx(
+        2 * heights[len(frames) // 4], abs=0.1 * np.ptp(heights)
+    )
     assert np.ptp(heights) > 10
     top = int(figure.bbox.height - figure.axes[0].bbox.y1)
     assert all((each[:top] == frames[0][:top]).all() for each in frames)

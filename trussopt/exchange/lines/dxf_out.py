@@ -46,11 +46,13 @@ def export(analysis: AnalysisRecord, path: Path) -> None:
         entity = space.add_text(_text(text), height=height, rotation=angle, dxfattribs={"layer": layer})
         entity.set_placement(at.tolist(), align=ezdxf.enums.TextEntityAlignment[align]).dxf.extrusion = normal
 
-    for node, point in enumerate(points):
-        write(truss.label(node), NODES, point + np.array([0.5, 0.5, 0]) * height)
+    along, outward = truss.across(points), np.zeros_like(points)
+    np.add.at(outward, truss.members, (along / truss.lengths[:, None])[:, None] * [[-1], [1]])
+    for node, (point, (x, y, _)) in enumerate(zip(points, np.where(outward < -1e-6, -1, 1), strict=True)):
+        align = f"{'TOP_' * int(y < 0)}{'RIGHT' if x < 0 else 'LEFT'}"  # away from its members
+        write(truss.label(node), NODES, point + np.array([x, y, 0]) * height / 2, align)
     pieces = cutting_list(analysis)
     marks = {piece[len(piece) // 2]: cut.mark for cut in pieces.cuts for piece in cut.pieces}
-    along = truss.across(points)
     angles = (np.degrees(np.arctan2(along[:, 1], along[:, 0])) + 75) % 180 - 75
     ups = 0.3 * height * spatial(np.column_stack([-np.sin(np.radians(angles)), np.cos(np.radians(angles))]))
     places = points[truss.members[:, 0]] + 0.4 * along  # off the middle, where diagonals cross

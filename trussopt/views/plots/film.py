@@ -9,7 +9,7 @@ from PIL import Image
 
 from trussopt.views.plots.canvas import Film
 
-STEPS, MILLISECONDS, DPI, COLOURS = 10, 70, 90, 96  # steps from one end of the motion to the other
+STEPS, MILLISECONDS, DPI = 8, 80, 80  # steps from one end of the motion to the other
 
 
 def save_film(figure: Figure, film: Film, path: Path) -> None:
@@ -25,7 +25,7 @@ def save_film(figure: Figure, film: Film, path: Path) -> None:
             step(share)
         canvas.draw()
         frames.append(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"))
-    palette = frames[-1].quantize(COLOURS, Image.Quantize.FASTOCTREE)
+    palette = frames[-1].quantize(16 if film.swings else 64, Image.Quantize.FASTOCTREE)  # a mode has no colour bar
     colours = np.reshape(palette.getpalette() or (), (-1, 3))
     colours[colours.min(axis=1) >= 248] = 255  # paper stays white
     palette.putpalette(colours.ravel().tolist())

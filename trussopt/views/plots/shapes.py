@@ -183,8 +183,8 @@ def _draw(
     canvas.title(view.ax, title)
     if not canvas.film:
         return X + shape
-    view.take_in(X - shape * canvas.film.swings)
     canvas.film.steps.append(lambda share: [move(X + share * shape) for move in movers])
+    canvas.film.steps[-1](-1.0 * canvas.film.swings)  # so that the frame takes in the other extreme
     return X
 
 

@@ -73,10 +73,12 @@ class View:
         else:
             self.ax.add_collection(LineCollection(list(self._at(ends)[far_first]), **style))
         lines = self.ax.collections[-1]
-        return lambda X: lines.set_segments(self._at(X)[self.truss.members[far_first]])
 
-    def take_in(self, X: Floats) -> None:
-        self._seen.append(self._at(X))
+        def move(X: Floats) -> None:
+            self._seen.append(self._at(X))
+            lines.set_segments(self._at(X)[self.truss.members[far_first]])
+
+        return move
 
     def supports(self) -> None:
         truss = self.truss
@@ -112,7 +114,12 @@ class View:
         }
         drawn = self.ax.quiver(*tails.T, *arrows.T, color=LOAD_COLOUR, zorder=5, **({} if self.spatial else flat))
         self._arrows.append(np.stack([tails, tails + arrows], axis=1))
-        return lambda moved: drawn.set_offsets(tails + self._at(moved[nodes] - X[nodes]))
+
+        def move(moved: Floats) -> None:
+            drawn.set_offsets(starts := tails + self._at(moved[nodes] - X[nodes]))
+            self._seen += [starts, starts + arrows]
+
+        return move
 
     def labels(self, X: Floats) -> int:
         """Once the figure is laid out. Gives how many found no clear place."""

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
+from fea.arrays import Floats
 from trussopt.views.plots.drafting.aspects import Aspect, strips, without_repeats
 from trussopt.views.plots.drafting.panel import Labelling, Topic, panel
 from trussopt.views.plots.drafting.paper import (
@@ -22,6 +24,7 @@ from trussopt.views.plots.drafting.paper import (
     runs,
     stacked,
 )
+from trussopt.views.plots.lettering import width
 from trussopt.views.plots.placing import MOST_LABELS, SHORTEST
 
 BODY = HEIGHT - 85  # what a heading, a key and notes leave
@@ -31,6 +34,7 @@ LEAST_AREA = 110.0  # of paper for each member, for labels to be tried
 LEAST_SHARE = 0.25  # of the members; if fewer can be labelled, a few spots tell more
 STRIPS = 2, 3, 4, 6, 8, 12, 16
 
+Way = tuple[list[Aspect], float]  # views, and their scale
 Key = Sequence[tuple[Pen | Symbol, str]]
 
 
@@ -51,32 +55,38 @@ def fitting(topic: Topic, views: Sequence[Aspect], w: float = WIDTH, h: float = 
 
 def drawn(topic: Topic, views: list[Aspect], otherwise: Labelling = "spots", labelled: bool = True) -> Drawn:
     """At the smallest scale that leaves out no label. Failing that, a further sheet must gain a tenth of them."""
-    truss = topic.truss
+    truss, count = topic.truss, len(topic.truss.members)
     views = without_repeats(truss, views, topic.kinds, topic.supports.codes)
-    wanted = len(truss.members) + len(topic.nodes) * (not topic.ringed)
     lengths = np.concatenate([np.linalg.norm(truss.across(v.points(truss))[v.members, :2], axis=1) for v in views])
-    labelled = labelled and len(truss.members) <= MOST_LABELS
-    tried, best, bare = -np.inf, None, None
-    for parts, scale in _ways(topic, views):
-        if parts is not views and not labelled:
-            break
-        sheets = _sheets(topic, parts, scale)
-        if bare is None or (sheets == 1 and parts is views and np.quantile(lengths, 0.1) * bare < ROOMY):
-            bare = scale
-        area = sum(np.prod(part.size(truss) * scale + SHORTEST) for part in parts) / len(lengths)
-        if not labelled or sheets > MOST_SHEETS or np.median(lengths) * scale < SHORTEST or area < LEAST_AREA:
-            continue
+    roomy, scales = ROOMY / max(np.quantile(lengths, 0.1), 1e-9 * lengths.max()), _scales(topic, views)
+    tried, best = -np.inf, None
+    for parts, scale in _worth_trying(topic, views, scales, lengths) if labelled and count <= MOST_LABELS else ():
         found = _at(topic, parts, scale)
-        share = (found.members + found.nodes * (not topic.ringed)) / wanted
+        share = (found.members + found.nodes * (not topic.ringed)) / (count + len(topic.nodes) * (not topic.ringed))
         sheets = len(columns(rows(nested(found.blocks)), BODY))
         if (score := share + (share == 1) - 0.1 * sheets - 0.02 * (parts is not views)) >= tried:
             tried, best = score, found
-        if share == 1 and (np.quantile(lengths, 0.1) * scale >= ROOMY or best is not found):
+        if share == 1 and (scale >= roomy or best is not found):
             break
-    assert bare
-    if best and best.members < LEAST_SHARE * len(truss.members):
-        best = None
-    return best or _at(topic, views, bare, otherwise)
+    if best and best.members >= LEAST_SHARE * count:
+        return best
+    scales = [each for each in scales if _sheets(topic, views, each) == 1] or scales[:1]
+    return _at(topic, views, next((each for each in scales if each >= roomy), scales[-1]), otherwise)
+
+
+def _worth_trying(topic: Topic, views: list[Aspect], scales: list[float], lengths: Floats) -> Iterator[Way]:
+    """Those at which the usual member is longer than the usual label; or else the largest that has any hope."""
+    usual, last = np.median(lengths), None
+    sample = np.linspace(0, len(topic.truss.members) - 1, 15).astype(int).tolist()
+    needed = 2 * SHORTEST if topic.ringed else np.median([width(topic.texts(m)[0]) for m in sample]) + SHORTEST
+    for parts, scale in chain(((views, each) for each in scales), _in_strips(topic, views, scales[-1])):
+        area = sum(np.prod(part.size(topic.truss) * scale + SHORTEST) for part in parts) / len(lengths)
+        if _sheets(topic, parts, scale) <= MOST_SHEETS and usual * scale >= SHORTEST and area >= LEAST_AREA:
+            last = None if usual * scale >= needed else (parts, scale)
+            if not last:
+                yield parts, scale
+    if last:
+        yield last
 
 
 def _at(topic: Topic, views: list[Aspect], scale: float, labelled: Labelling = "all") -> Drawn:
@@ -85,16 +95,21 @@ def _at(topic: Topic, views: list[Aspect], scale: float, labelled: Labelling = "
     return Drawn(views, scale, [each.block for each in panels], len(members), len(nodes), labelled == "spots")
 
 
-def _ways(topic: Topic, views: list[Aspect]) -> Iterator[tuple[list[Aspect], float]]:
-    """By rising scale: whole views, and then strips."""
-    truss, last = topic.truss, 0.0
+def _scales(topic: Topic, views: list[Aspect]) -> list[float]:
+    """Rising, at which whole views fill a share of a sheet."""
     widths = [(WIDTH + GAP) / k - GAP for k in range(1, min(len(views), 4) + 1)]
-    scales = sorted(
-        {fitting(topic, views, w, h) for w in widths for h in (330, 440, BODY, *[(BODY - GAP) / 2] * (len(views) > 1))}
-    )
-    for scale in scales:
-        if scale > 1.1 * last or (scale == scales[-1] > 1.02 * last):
-            yield views, (last := scale)
+    heights = 330, 440, BODY, *[(BODY - GAP) / 2] * (len(views) > 1)
+    every = sorted({fitting(topic, views, w, h) for w in widths for h in heights})
+    scales: list[float] = []
+    for scale in every:
+        if scale > (1.02 if scale == every[-1] else 1.1) * max(scales, default=0.0):
+            scales.append(scale)
+    return scales
+
+
+def _in_strips(topic: Topic, views: list[Aspect], last: float) -> Iterator[Way]:
+    """By rising scale, beyond the last."""
+    truss = topic.truss
     size = np.max([view.size(truss) for view in views], axis=0)
     direction = int(size[1] / BODY > size[0] / WIDTH)
     for count in STRIPS:
