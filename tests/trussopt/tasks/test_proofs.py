@@ -100,7 +100,7 @@ def test_a_proof_covers_the_buckling_that_no_limit_asks_for():
 def test_the_tower_is_shown_to_be_within_a_thousandth(cli):
     status, out, _ = cli("optimize", "tower25")
     assert status == 0
-    assert "No design is more than 0.1% lighter: the lower bound is 232.077 lbf." in out
+    assert "No design is more than 0.1% lighter: the lower bound is 232 lbf." in out
     assert "Not proven" not in out
 
 

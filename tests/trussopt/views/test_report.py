@@ -303,7 +303,7 @@ def test_inputs_are_shown_as_understood():
     assert tables["Supports"] == [["1", "held along x, y"], ["2", "held along y; spring along x, 2000 kN/m"]]
     assert tables["Temperatures"] == [["odd", "left", "30", "0.00036"]]
     assert tables["Settlements"] == [["odd", "2", "y", "-5"]]
-    assert tables["Cases and combinations"][1] == ["uls", "1.35 × odd"]
+    assert tables["Cases and combinations"][1] == ["uls", "1.35 × odd", "strength"]
 
 
 def test_a_notebook_cuts_long_tables_but_keeps_failures():

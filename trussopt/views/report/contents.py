@@ -106,7 +106,7 @@ def _joints(analysis: AnalysisRecord) -> Chapter:
 
 def _envelopes(analysis: AnalysisRecord) -> Chapter:
     moving = bool(analysis.model.brief.columns.vehicles)
-    sheet = cases.force_envelope(analysis, by_group=len(analysis.areas) > MOST_ROWS)
+    sheet = cases.force_envelope(analysis, by_group=not moving or len(analysis.areas) > MOST_ROWS)
     return Chapter("Envelopes", (), [sheet], figure=plots.offscreen(analysis, "influence") if moving else None)
 
 

@@ -95,8 +95,8 @@ def _blocks(sheet: Sheet) -> list[range]:
 
 def _footer(report: Report) -> str:
     revision = report.title_block.get("revision")
-    parts = (report.title_block.get("project") or "")[:40], report.title[:70], revision and f"revision {revision[:20]}"
-    return " · ".join(filter(None, parts))
+    parts = report.title_block.get("project"), report.title, revision and f"revision {revision}"
+    return " · ".join(each if len(each) <= 50 else f"{each[:49]}…" for each in parts if each)
 
 
 def _css_text(text: str) -> str:

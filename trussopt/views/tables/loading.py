@@ -20,7 +20,7 @@ def loading_sheets(model: ModelRecord, governing: Sequence[int]) -> list[Sheet]:
 
 
 def cases(model: ModelRecord) -> Sheet:
-    given, rows = model.brief.loads, []
+    given, rows = model.brief.loads, list[tuple[str, ...]]()
     for c, (name, case) in enumerate(model.file.cases.items()):
         vector = ", ".join(map(text, case.acceleration or ()))
         parts = {
@@ -35,8 +35,20 @@ def cases(model: ModelRecord) -> Sheet:
         }
         rows.append((name, ", ".join(part for part, present in parts.items() if present) or "nothing"))
     for name, terms in model.file.combinations.items():
-        rows.append((name, " + ".join(f"{text(factor)} × {case}" for case, factor in terms.items())))
-    return Sheet("Cases and combinations" if model.file.combinations else "Cases", ("Name", "Made of"), rows)
+        rows.append((name, _sum(terms)))
+    brief = model.brief
+    moved = [each.quantity.cases for each in brief.limits if each.quantity.subject == "displacements"]
+    uses = {"strength": [brief.strength_cases] * bool(brief.rules), "deflection": moved}
+    named = {use: {name for each in columns for name in brief.names(each)} for use, columns in uses.items()}
+    rows = [(*row, ", ".join(use for use, names in named.items() if row[0] in names)) for row in rows]
+    return Sheet(
+        "Cases and combinations" if model.file.combinations else "Cases", ("Name", "Made of", "Checked for"), rows
+    )
+
+
+def _sum(terms: dict[str, float]) -> str:
+    signed = (f"{'−' if factor < 0 else '+'} {text(abs(factor))} × {case}" for case, factor in terms.items())
+    return " ".join(signed).removeprefix("+ ")
 
 
 def loads(model: ModelRecord, leading: list[int]) -> Sheet:

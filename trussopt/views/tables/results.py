@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fea.checks import SLENDERNESS
-from trussopt.reading.display import GIVEN, figure, told_apart
+from trussopt.reading.display import DIGITS, GIVEN, figure, told_apart
 from trussopt.reading.wording import Utilization, shortened
 from trussopt.tasks.analysis import AnalysisRecord
 from trussopt.tasks.checks import FEASIBLE_UP_TO, Check, shown_kind
@@ -120,4 +120,6 @@ def stages(result: "ResultRecord") -> Sheet:
     found = result.stages if len(result.stages) > 1 else ()
     factor = result.model.display.of(1.0, result.objective_name) if result.model else 1.0
     rows = [(s.name, s.evaluations, s.reached and factor * s.reached, shortened(factor * s.gain, 4)) for s in found]
-    return Sheet("Search", ("Stage", "Evaluations", "Reached", "Gained"), rows, digits=ALL_DIGITS)
+    return Sheet(
+        "Search", ("Stage", "Evaluations", "Reached", "Gained"), rows, digits=DIGITS + 1 if result.model else ALL_DIGITS
+    )

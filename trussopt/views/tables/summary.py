@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from trussopt.reading.display import figure, rounded_down, told_apart
+from trussopt.reading.wording import shortened
 from trussopt.tasks.analysis import AnalysisRecord
 from trussopt.tasks.checks import shown_kind
 from trussopt.tasks.unmet import unmet_limits
@@ -39,14 +40,13 @@ def _frequencies(analysis: AnalysisRecord) -> str:
 
 
 def _deflection(analysis: AnalysisRecord) -> str:
-    """That which is limited; failing that, the largest in the cases that are not for strength."""
+    """The largest that is limited; failing that, the largest in the cases that are not for strength."""
     brief, display = analysis.model.brief, analysis.model.display
-    for check in analysis.checks:
-        if shown_kind(check) in ("displacement", "deflection"):
-            pair = (display.of(each or 0.0, "displacement") for each in (check.value, check.limit))
-            value, limit = told_apart(next(pair), next(pair), check.passed)
-            unit, case = display.name("displacement"), f"case {check.case}, " * bool(check.case)
-            return f"deflection {value} {unit} ({case}limit {limit} {unit})"
+    if limited := [check for check in analysis.checks if shown_kind(check) in ("displacement", "deflection")]:
+        check = max(limited, key=lambda each: each.value or 0.0)
+        factor, unit = display.of(1.0, "displacement"), display.name("displacement")
+        value, limit = told_apart(factor * (check.value or 0.0), factor * check.limit, check.passed)
+        return f"deflection {value} {unit} ({f'case {check.case}, ' * bool(check.case)}limit {limit} {unit})"
     measure = analysis.model.file.objective
     if brief.objective == "deflection" or measure.deflection.model_fields_set:
         return f"deflection {display.text(analysis.deflection, 'deflection')}"
@@ -107,5 +107,5 @@ def effort(result: "ResultRecord") -> list[str]:
     ]
     if result.unproven and not result.proven:
         lines.append(f"Not proven {'optimal' if result.feasible else 'infeasible'}: {result.unproven}.")
-    gains = [f"{name} {objective(result, float(f'{gain:.3g}'))}" for name, gain in result.prices.items()]
+    gains = [f"{objective(result, shortened(gain))} from {name}" for name, gain in result.prices.items()]
     return lines + [f"Easing a limit by 1% would gain: {'; '.join(gains)}."] * bool(gains)

@@ -11,6 +11,8 @@ from trussopt.tasks.verdict import NO_FORCE
 from trussopt.views.tables.results import strength_checks
 from trussopt.views.tables.sheet import Sheet
 
+SLIGHT = 0.05  # a utilisation that is worked out only if it governs
+
 
 def of_groups(analysis: AnalysisRecord, most: int) -> list[list[Sheet]]:
     """For the `most` highest groups, highest first: the check that governs strength, the highest of buckling, and
@@ -21,8 +23,8 @@ def of_groups(analysis: AnalysisRecord, most: int) -> list[list[Sheet]]:
     ):
         struts = [check for check in checks if check.name.endswith("buckling") and check.dimension == "force"]
         chosen = own, max(struts, key=lambda check: check.utilization, default=None)
-        loaded = [check for check in chosen if check and check.utilization > NO_FORCE]
-        if group.governing and (loaded or group.governing.name == SLENDERNESS):
+        loaded = [check for check in chosen if check and (check.utilization > SLIGHT or check is group.governing)]
+        if group.governing and group.governing.utilization > NO_FORCE:
             found.append(list(dict.fromkeys([group.governing, *loaded])))
     found.sort(key=lambda checks: -checks[0].utilization)
     sections = {group.name: group.section for group in analysis.groups}
