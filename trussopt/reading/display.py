@@ -67,7 +67,13 @@ class Display:
         """The name of each unit, and how many of it make the model's."""
         units, inches = self.units, self.units.size("length") / 0.0254
         names = {"area": "mm^2", "section": "mm", "displacement": "mm", "stress": "MPa"}
+        densities = {
+            "density": ("kg/m³", units.size("density")),
+            "weight density": ("kN/m³", units.size("weight density") / 1e3),
+        }
         if any(math.isclose(inches, each, rel_tol=1e-4) for each in (1e-3, 1, 12, 36)):
+            per = f"/{units.name('volume')}"
+            densities = {"density": (units.mass + per, 1.0), "weight density": (units.force + per, 1.0)}
             stress = "psi" if units.size("force") < 1e3 else "ksi"
             names = {"area": "in^2", "section": "in", "displacement": "in", "stress": stress}
         names |= {"force": units.force, **self.chosen}
@@ -76,6 +82,7 @@ class Display:
         }
         (force, forces), (section, sections) = table["force"], table["section"]
         return table | {
+            **densities,
             "deflection": table["displacement"],
             "weight": table["force"],
             "moment": (f"{force}·{units.length}", forces),

@@ -1,7 +1,6 @@
 """What people read: units, digits, what comes first, and the working."""
 
 from math import pi
-from pathlib import Path
 
 import pytest
 
@@ -70,10 +69,10 @@ def test_a_bad_unit_is_named(display, words):
 
 
 @pytest.mark.parametrize("suffix", [".toml", ".json", ".xlsx"])
-def test_display_and_the_title_block_are_saved(suffix):
+def test_display_and_the_title_block_are_saved(tmp_path, suffix):
     keys = {"display": CHOSEN, "project": "=1+1", "author": "[A]", "checker": "true", "revision": "01"}
-    triangle(**keys).save(f"m{suffix}")
-    assert keys.items() <= trussopt.load(f"m{suffix}").to_dict().items()
+    triangle(**keys).save(tmp_path / f"m{suffix}")
+    assert keys.items() <= trussopt.load(tmp_path / f"m{suffix}").to_dict().items()
 
 
 def test_a_deck_says_that_it_drops_them(cli):
@@ -159,5 +158,5 @@ def test_hundreds_of_combinations_print_as_envelopes(cli):
 
 
 def test_the_stages_come_on_request(cli):
-    triangle().save(Path("m.toml"))
+    triangle().save("m.toml")
     assert ["Stage" in cli("optimize", "m.toml", *more)[1] for more in ([], ["-v"])] == [False, True]

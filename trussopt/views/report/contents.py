@@ -148,7 +148,7 @@ def _with_tolerances(report: Report, assessment: AssessmentRecord, met_as_drawn:
 
 def _search(result: ResultRecord) -> Chapter:
     lines = summary.effort(result)
-    if not result.proven and (result.unproven or result.gap is None):
+    if not result.proven and not result.unproven and result.gap is None:
         doubt = "a better design may exist" if result.feasible else "a feasible design may still exist"
         lines.append(f"The search is no proof: {doubt}.")
     figure = plots.offscreen(result, "convergence") if result.history else None

@@ -13,9 +13,9 @@ def layout_report(found: LayoutRecord) -> Report:
     report = report_of(found)
     lines = [*layouts.effort(found), "The search is no proof: a lighter layout may exist."]
     sheets = [layouts.request(found.source), layouts.alternatives(found)]
-    chapters = [each for each in report.chapters if each.title != SEARCH]
+    own = Chapter("Layout", lines, sheets, drawings=[plots.offscreen(found)])
     return replace(
         report,
-        chapters=[Chapter("Layout", lines, sheets, figure=plots.offscreen(found)), *chapters],
+        chapters=[own if each.title == SEARCH else each for each in report.chapters],
         record={**report.record, "Hash of the model before layout": found.source.digest},
     )

@@ -29,8 +29,8 @@ def materials(model: ModelRecord) -> Sheet:
     columns: dict[str, list[Any]] = {"Material": list(given)}
     for key, heading, kind in (
         ("E", "E", "stress"),
-        ("density", f"Density ({units.mass}/{units.name('volume')})", ""),
-        ("weight_density", f"Weight density ({units.force}/{units.name('volume')})", ""),
+        ("density", "Density", "density"),
+        ("weight_density", "Weight density", "weight density"),
         ("fy", "fy", "stress"),
         ("fu", "fu", "stress"),
         ("expansion", "Expansion (per degree)" if "plain" in units.degrees_seen else "Expansion (1/K)", ""),
@@ -127,8 +127,11 @@ def supports(model: ModelRecord) -> Sheet:
     for node, axis in np.argwhere(truss.springs).tolist():
         spring = f"spring along {'xyz'[axis]}, {model.display.text(truss.springs[node, axis], 'stiffness', GIVEN)}"
         restraints.setdefault(node, []).append(spring)
-    real = sorted(set(restraints) - set(model.brief.braced.tolist()))
-    return Sheet("Supports", ("Node", "Restraint"), [(truss.label(n), "; ".join(restraints[n])) for n in real])
+    alike: dict[str, list[str]] = {}
+    for node in sorted(set(restraints) - set(model.brief.braced.tolist())):
+        alike.setdefault("; ".join(restraints[node]), []).append(truss.label(node))
+    rows = [(", ".join(nodes[i : i + 20]), words) for words, nodes in alike.items() for i in range(0, len(nodes), 20)]
+    return Sheet("Supports", ("Nodes", "Restraint"), rows)
 
 
 def masses(model: ModelRecord) -> Sheet:
