@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from fea.arrays import Floats
-from trussopt.reading.display import rounded_down
+from trussopt.reading.display import told_apart
 from trussopt.tasks.analysis import AnalysisRecord
+from trussopt.tasks.checks import FEASIBLE_UP_TO
 from trussopt.tasks.extremes import envelope
 from trussopt.tasks.verdict import NO_FORCE
 from trussopt.views.tables.sheet import LazyRows, Sheet, from_columns, highest_first
@@ -46,15 +47,20 @@ def largest(analysis: AnalysisRecord) -> Sheet:
         **display.column("Displacement", "displacement", moved),
         **display.column("Tension", "force", pulls),
         **display.column("Compression", "force", pushes),
-        "Buckling factor": [rounded_down(buckling[name]) if name in buckling else None for name in names],
-        "Stability factor": [
-            (rounded_down(stability[name] or 0.0) or "no convergence") if name in stability else None for name in names
-        ],
+        "Buckling factor": [_factor(analysis, "global buckling", buckling, name) for name in names],
+        "Stability factor": [_factor(analysis, "stability", stability, name) for name in names],
     }
     weakest = [min((f or 0.0, names.index(n)) for n, f in each.items())[1] for each in (buckling, stability) if each]
     extremes = [int(np.argmax(each)) for each in (moved, pulls, pushes) if each]
     leading = list(dict.fromkeys([*weakest, *extremes, *governing(analysis)]))
     return from_columns("Largest in each case", columns, leading=leading)
+
+
+def _factor(analysis: AnalysisRecord, limit: str, factors: Mapping[str, float | None], case: str) -> float | str | None:
+    if not (factor := factors.get(case)):
+        return "no convergence" if case in factors else None
+    least = next((check.limit for check in analysis.verdict.limit_checks if check.name == limit), 1.0)
+    return told_apart(factor, least, factor * FEASIBLE_UP_TO >= least)[0]
 
 
 def _force_scales(analysis: AnalysisRecord) -> Floats:
