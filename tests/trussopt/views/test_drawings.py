@@ -10,8 +10,11 @@ from matplotlib.textpath import TextPath
 from matplotlib.transforms import Affine2D
 
 from tests.models import SI, STEEL, bar, triangle
-from trussopt import InputError, analyze, generators, plot
+from trussopt import InputError, analyze, generators, load, plot
+from trussopt.reading.display import Display
+from trussopt.reading.units import Units
 from trussopt.views import plots
+from trussopt.views.plots.drafting.aspects import aspects
 
 COMMON = {"units": SI, "materials": STEEL, "defaults": {"area": 1e-3}, "cases": {"own": {"self_weight": True}}}
 
@@ -79,7 +82,7 @@ def test_forces_are_those_of_statics_in_the_unit_shown():
     values = [each for each in figure.axes[0].texts if each.get_text()[0] in "+−"]
     found = {(nearest_member(figure, each, truss), each.get_text()) for each in values}
     assert found == {(0, "+20"), (0, "−4"), (1, "+5"), (1, "−25"), (2, "+5"), (2, "−25")}
-    assert {"mainly tension, reverses", "mainly compression, reverses"} <= set(words(figure))
+    assert {"tension, reverses", "compression, reverses"} <= set(words(figure))
     alone = words(plots.offscreen(record, "forces", case="pull"))
     assert {"Axial forces (kN): case pull", "+1", "0", "tension", "no force"} <= set(alone)
     assert "compression" not in alone
@@ -105,6 +108,13 @@ def test_every_member_of_a_space_truss_is_labelled_in_some_view():
         assert_prints(figure)
 
 
+def test_stays_do_not_dwarf_their_mast():
+    truss = load("mast").record.brief.truss
+    *faces, stays = aspects(truss, Display(Units(**SI)))
+    assert (len(faces), len(stays.members), stays.apart) == (3, 6, True)
+    assert sorted({*np.concatenate([each.members for each in (*faces, stays)])}) == list(range(len(truss.members)))
+
+
 def test_long_labels_cut_a_truss_into_strips_and_what_is_left_out_is_counted():
     frame = generators.warren(20, 2, 6)
     members = [[f"$member_{{{i}}}$ of span" + "x" * 200 * (i == 3), *rest] for i, *rest in frame.members]
@@ -124,7 +134,7 @@ def test_a_dense_truss_says_what_it_lacks_and_its_file_is_small_and_repeatable()
         files.append(buffer.getvalue())
     assert files[0] == files[1]
     assert len(files[0]) < 60_000 + 40 * 3601  # the glyphs, and two points a member
-    assert re.search("Greatest compression .* Only the largest force", " ".join(words(figure)))
+    assert re.search("Greatest compression .* Only spot values", " ".join(words(figure)))
 
 
 def test_what_cannot_be_drawn_is_refused():

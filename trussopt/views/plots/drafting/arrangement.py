@@ -57,7 +57,7 @@ def arrangement(analysis: AnalysisRecord, views: list[Aspect], labels: bool = Tr
     found = drawn(marks, views) if len(sections) > 1 else drawn(marks, views, "none", labelled=False)
     missing = left_out("members", found.members, len(truss.members)) * (len(sections) > 1)
     notes = [
-        "Dimensions are between nodes. Do not scale.",
+        "Dimensions are between nodes, along the axes. Do not scale.",
         *_rounds(analysis, marks),
         "A heavier line is a larger area." if len(sections) > 1 else "Every member has section A.",
         missing and (SPOTS if found.spots else f"A mark is left out where it has no clear room: {missing}."),
@@ -94,7 +94,7 @@ def _numbering(analysis: AnalysisRecord, marks: Topic, views: list[Aspect]) -> l
     notes = ["Nodes are in bold; a member's label runs along it."]
     if any(missing):
         notes.append(f"A label is left out where it has no clear room: {' and '.join(filter(None, missing))}.")
-    return sheets("Nodes and members", found.blocks, [], notes)
+    return sheets("Nodes and members", [each.block for each in found.panels if each.members or each.nodes], [], notes)
 
 
 def _with_outlines(topic: Topic, views: list[Aspect], found: Drawn) -> list[Block]:
@@ -108,9 +108,11 @@ def _with_outlines(topic: Topic, views: list[Aspect], found: Drawn) -> list[Bloc
     if is_plane(truss):
         return blocks
     spans, shown = np.ptp(truss.coordinates, axis=0), [each.axes for each in views]
-    if not any(shown):
+    if not any(shown) or views[-1].apart:
         sides = [seen(truss, *square_on(axis)) for axis in (1, 0, 2)]
-        scale = fitting(topic, sides, WIDTH / 3 - GAP if spans[2] > 0.5 * spans.max() else WIDTH / 2 - GAP, 260)
+        scale = fitting(
+            topic, sides, WIDTH / (3 if spans[2] > 0.5 * spans.max() and not views[-1].apart else 2) - GAP, 260
+        )
         return blocks + [outline(side, most=scale) for side in sides]
     missing = [axis for axis in (1, 2) if not any(each and axis not in each for each in shown)]
     blocks += [outline(seen(truss, *square_on(axis)), h=260, most=found.scale) for axis in missing]

@@ -9,12 +9,14 @@ import numpy as np
 from fea.arrays import Bools, Floats, Ints, spatial
 from fea.truss import Truss
 from trussopt.reading.display import Display
+from trussopt.views.plots.placing import MOST_LABELS
 from trussopt.views.plots.view import looking, projection
 
 FEW = 40  # members, which one axonometric view can show
 SHALLOW = 0.55  # of its width: the height of a dome or a grid
 SQUARE_ON = 0.75  # of its length: the least that a face must show of a member
 MOST_LEVELS = 12
+STAY = 5.0  # times the usual length: a few members so long are shown apart, lest they dwarf the others
 NONE = np.zeros(0, np.intp)
 
 
@@ -26,6 +28,7 @@ class Aspect:
     faint: Ints = field(default_factory=lambda: NONE)  # drawn only to show where the others are
     twins: tuple[Ints, ...] = ()  # the members of other views that look the same, in step with `members`
     stubs: Ints | None = None  # of a strip: the members by which the truss goes on
+    apart: bool = False  # at a scale of its own
 
     @property
     def axes(self) -> list[int]:
@@ -74,22 +77,23 @@ def seen(truss: Truss, title: str, matrix: Floats, among: Bools | None = None) -
     return Aspect(title, matrix, members)
 
 
-def axonometric(truss: Truss) -> Aspect:
-    """A small truss is turned until its nodes stand clear of other members."""
+def axonometric(truss: Truss, among: Bools | None = None) -> Aspect:
+    """If the members are few, it is turned until their nodes stand clear of other members."""
     X, matrix = truss.coordinates, projection(truss.coordinates)
-    if len(truss.members) <= FEW:
+    among = np.ones(len(truss.members), bool) if among is None else among
+    if among.sum() <= FEW and len(among) <= MOST_LABELS:
 
         def crowding(matrix: Floats) -> float:
             points = X @ matrix[:, :2] / np.ptp(X, axis=0).max()
             start, span = points[truss.members[:, 0]], truss.across(points)
-            offsets = points[:, None] - start
+            offsets = points[np.unique(truss.members[among]), None] - start
             along = ((offsets * span).sum(axis=2) / ((span**2).sum(axis=1) + 1e-12)).clip(0, 1)
             gaps = np.linalg.norm(offsets - along[..., None] * span, axis=2)
             return round(float(np.exp(-gaps / 0.03).sum()), 6)
 
         ways = (looking(math.radians(a), math.radians(e)) for e in (20, 28, 36) for a in range(-69, -20, 6))
         matrix = min([matrix, *ways], key=crowding)
-    return Aspect("Axonometric view", matrix, np.arange(len(truss.members)))
+    return Aspect("Axonometric view", matrix, np.flatnonzero(among), np.flatnonzero(~among))
 
 
 def is_plane(truss: Truss) -> bool:
@@ -104,27 +108,32 @@ def aspects(truss: Truss, display: Display) -> list[Aspect]:
     if is_plane(truss):
         title, matrix = ("Elevation", np.eye(3)) if truss.dimension == 2 else square_on(2 - int(spans[::-1].argmin()))
         return [Aspect(title, matrix, everything)]
+    stays = truss.lengths > STAY * np.median(truss.lengths)
+    stays &= len(stays) > FEW and stays.mean() < 0.2
+    spans = np.ptp(X[truss.members[~stays]], axis=(0, 1))
     shallow = spans[2] < SHALLOW * spans[:2].min() and spans[:2].max() < 4 * spans[:2].min()
-    if len(everything) <= FEW and not shallow:
+    if len(everything) <= (12 if shallow else FEW):
         return [axonometric(truss)]
     axis = 2 if shallow or spans[2] > 0.6 * spans.max() else int(spans.argmax())
-    found = _layers(truss, display) if shallow else _faces(truss, axis)
-    left = np.ones(len(everything), bool)
+    found = _layers(truss, display, ~stays) if shallow else _faces(truss, axis, ~stays)
+    left = ~stays
     left[np.concatenate([NONE, *(each.members for each in found)])] = False
     for each in _levels(truss, display, axis, left):
         found.append(each)
         left[each.members] = False
     if left.any():
         title = "Other members" if found else "Axonometric view"
-        found.append(Aspect(title, projection(X), everything[left], everything[~left]))
+        found.append(Aspect(title, projection(X), everything[left], everything[~left & ~stays]))
+    if stays.any():
+        found.append(replace(axonometric(truss, stays), title="The longest members", apart=True))
     return found
 
 
-def _faces(truss: Truss, axis: int) -> list[Aspect]:
+def _faces(truss: Truss, axis: int, among: Bools) -> list[Aspect]:
     X, found, shown = truss.coordinates, [], np.zeros(len(truss.members), bool)
-    offsets = (X - (X.min(axis=0) + X.max(axis=0)) / 2) / np.ptp(X, axis=0)
+    offsets = (X - X[np.unique(truss.members[among])].mean(axis=0)) / np.median(truss.lengths)
     for across, sign in (1, -1), (0, 1), (1, 1), (0, -1), (2, 1), (2, -1):
-        near = (sign * offsets[truss.members, across] > -1e-3).all(axis=1)
+        near = among & (sign * offsets[truss.members, across] > -0.02).all(axis=1)
         face = seen(truss, *square_on(across, sign), near & (1 - truss.cosines[:, across] ** 2 > SQUARE_ON**2))
         if across != axis and not shown[face.members].all():
             found.append(face)
@@ -151,12 +160,12 @@ def _levels(truss: Truss, display: Display, axis: int, wanted: Bools) -> list[As
     return found
 
 
-def _layers(truss: Truss, display: Display) -> list[Aspect]:
+def _layers(truss: Truss, display: Display, among: Bools) -> list[Aspect]:
     station, level = _stations(truss, 2)
-    if len(np.unique(station)) > 3 or len(truss.members) < 3.3 * len(truss.coordinates):  # one surface has fewer
-        return [seen(truss, *square_on(2))]
-    web = seen(truss, "Plan of the web", np.eye(3), ~level)
-    return _levels(truss, display, 2, level) + [web] * bool(len(web.members))
+    if len(np.unique(station[among])) > 3 or len(truss.members) < 3.3 * len(truss.coordinates):  # one surface has fewer
+        return [seen(truss, *square_on(2), among)]
+    web = seen(truss, "Plan of the web", np.eye(3), among & ~level)
+    return _levels(truss, display, 2, among & level) + [web] * bool(len(web.members))
 
 
 def without_repeats(truss: Truss, views: list[Aspect], kinds: Ints, node_kinds: Ints) -> list[Aspect]:
@@ -167,11 +176,21 @@ def without_repeats(truss: Truss, views: list[Aspect], kinds: Ints, node_kinds: 
         looks = np.column_stack([drawn_ends(truss, view.matrix, view.members), kinds[view.members], nodes])
         key = (view.title.split()[0], looks.tobytes()) if view.axes else i
         if first := found.get(key):
-            start, _, rest = view.title.partition(" = " if " = " in view.title else " from ")
-            title = f"{first.title.replace(' and ', ', ')} and {rest if rest and start in first.title else view.title}"
-            view = replace(first, title=title, twins=(*first.twins, view.members))
+            view = replace(first, title=_both(first.title, view.title), twins=(*first.twins, view.members))
         found[key] = view
     return list(found.values())
+
+
+def _both(first: str, second: str) -> str:
+    """
+    >>> _both(_both("Plan at z = 9 m", "Plan at z = 6 m"), "Plan at z = 3 m")
+    'Plan at z = 9, 6 and 3 m'
+    """
+    start, _, rest = second.partition(next((each for each in (" = ", " from ") if each in second), " of "))
+    if not rest or not first.startswith(start):
+        return f"{first} and {second}"
+    first = first.rpartition(" ")[0] if " = " in second else first
+    return f"{first.replace(' and ', ', ')} and {rest}"
 
 
 def strips(truss: Truss, view: Aspect, direction: int, longest: float) -> list[Aspect]:

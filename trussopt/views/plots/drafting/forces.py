@@ -19,8 +19,8 @@ RED, BLUE = "#e0582f", "#143d7a"  # light and dark, for a printer without colour
 STYLES = {
     "tension": Pen(RED, 0.8, order=4),
     "compression": Pen(BLUE, 1.9, hollow=True, order=3),
-    "mainly tension, reverses": Pen(RED, 0.8, (5, 1.8), order=4),
-    "mainly compression, reverses": Pen(BLUE, 1.9, (5, 1.8), hollow=True, order=3),
+    "tension, reverses": Pen(RED, 0.8, (5, 1.8), order=4),
+    "compression, reverses": Pen(BLUE, 1.9, (5, 1.8), hollow=True, order=3),
     "tension, slack at times": Pen(RED, 0.8, (7, 1.8, 1.2, 1.8), order=4),
     "slack": Pen("0.45", 0.6, (7, 1.8, 1.2, 1.8)),
     "no force": Pen("0.45", 0.6, (0.8, 1.6)),
@@ -52,7 +52,7 @@ def diagram(
     brief, display, truss = analysis.model.brief, analysis.model.display, analysis.model.brief.truss
     most, least, over = extremes(analysis, case)
     size, slack = np.maximum(most, -least), brief.ties & (least <= 0)
-    pushed, reverses = -least > most * (1 + 1e-9), (most > 0) & (least < 0)
+    pushed, reverses = -least > most * (1 - 1e-9), (most > 0) & (least < 0)
     style = np.select([slack & (most <= 0), slack, size == 0], [5, 4, 6], pushed + 2 * reverses)
     weight = np.minimum(WEIGHTS * size / (size.max() or 1.0) * (1 + 1e-9), WEIGHTS - 1).astype(np.intp)
     pens = [pen._replace(width=pen.width + STEP * w) for pen in STYLES.values() for w in range(WEIGHTS)]
@@ -73,6 +73,7 @@ def diagram(
     topic = Topic(truss, supports_of(brief), pens, WEIGHTS * style + weight, kinds, texts, ranks, nodes)
     found = drawn(topic, views)
     notes = ["Tension is positive. A heavier line is a larger force."]
+    notes += ["A member that reverses is drawn by its larger force."] * bool(reverses.any())
     if case is None and len(names := brief.names(brief.strength_cases)) > 1 and len(few(names)) < 100:
         notes.append(f"The cases are {one_line(few(names))}.")
     for name, values in ("tension", most), ("compression", -least):
@@ -81,7 +82,7 @@ def diagram(
             member = member if len(member) < 60 else member[:50] + "…"
             notes.append(f"Greatest {name} {display.text(values.max(), 'force')}, in member {member}.")
     if found.spots:
-        notes.append("Only the largest force in each part of a view is given, over the middle of its member.")
+        notes.append("Only spot values are given, from the largest down, each over the middle of its member.")
     elif missing := left_out("members", found.members, len(size)):
         notes.append(f"Values are placed from the largest down, and left out where there is no clear room: {missing}.")
     key = [(pens[WEIGHTS * s + (s < 5)], name) for s, name in enumerate(STYLES) if (style == s).any()]

@@ -44,7 +44,7 @@ def _plot(canvas: Canvas, analysis: AnalysisRecord, sheets: list[Block]) -> Any:
     rule.put(Pen(width=0.6), [[(0.3, 0), (WIDTH - 0.3, 0)]])
     people = "; ".join(f"{key.capitalize()}: {text}" for key, text in model.title_block.items() if text)
     lines = [
-        paragraph(one_line(model.title), size=10.5, most=2, bold=True),
+        paragraph(one_line(model.title), size=10.5, most=3, bold=True),
         paragraph(one_line(people), most=2),
         paragraph(standing(analysis), bold=not analysis.feasible, colour="0.1" if analysis.feasible else "#b00000"),
     ]

@@ -73,7 +73,14 @@ def panel(topic: Topic, view: Aspect, scale: float, labelled: Labelling = "all")
         block.put(FAINT._replace(colour="0.55"), _stubs(truss.members[view.stubs], points, nodes))
     widths = np.array([pen.width for pen in pens])[topic.pen_of[members]]
     room = Room(-topic.margin, (high - low) * scale + topic.margin, lines, widths)
-    topic.supports.draw(block, room, points, ends, view.matrix, 8 * max(fineness, 0.5))
+    topic.supports.draw(
+        block,
+        None if labelled == "spots" and not topic.ringed else room,
+        points,
+        ends,
+        view.matrix,
+        8 * max(fineness, 0.5),
+    )
     if fineness > 0.75:
         block.put(Symbol("ring", 2.4), points[nodes])
         for point in points[nodes[:MOST_LABELS]]:
@@ -118,7 +125,7 @@ def _stubs(ends: Ints, points: Floats, nodes: Ints) -> Floats:
 
 def _caption(block: Block, view: Aspect, middle: float) -> None:
     """The title, and beside it the directions of the axes."""
-    caption = paragraph(view.title, max(block.size[0] - 40, 75), 7.5, 4, colour=BLACK)
+    caption = paragraph(view.title, max(block.size[0] - 40, 75, min(len(view.title) * 1.6, 200)), 7.5, 6, colour=BLACK)
     triad = Block()
     for name, way in zip("xyz", view.matrix[:, :2], strict=True):
         if (length := np.linalg.norm(way)) > 0.1 and not view.twins:

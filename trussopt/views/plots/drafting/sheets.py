@@ -8,7 +8,7 @@ import numpy as np
 
 from fea.arrays import Floats
 from trussopt.views.plots.drafting.aspects import Aspect, strips, without_repeats
-from trussopt.views.plots.drafting.panel import Labelling, Topic, panel
+from trussopt.views.plots.drafting.panel import Labelling, Panel, Topic, panel
 from trussopt.views.plots.drafting.paper import (
     GAP,
     HEIGHT,
@@ -25,7 +25,7 @@ from trussopt.views.plots.drafting.paper import (
     stacked,
 )
 from trussopt.views.plots.lettering import width
-from trussopt.views.plots.placing import MOST_LABELS, SHORTEST
+from trussopt.views.plots.placing import MOST_LABELS, SHORTEST, bubble
 
 BODY = HEIGHT - 85  # what a heading, a key and notes leave
 MOST_SHEETS = 3  # for one topic
@@ -42,10 +42,14 @@ Key = Sequence[tuple[Pen | Symbol, str]]
 class Drawn:
     views: list[Aspect]
     scale: float
-    blocks: list[Block]
+    panels: list[Panel]
     members: int  # how many are labelled
     nodes: int
     spots: bool  # whether it was too dense to try them all
+
+    @property
+    def blocks(self) -> list[Block]:
+        return [each.block for each in self.panels]
 
 
 def fitting(topic: Topic, views: Sequence[Aspect], w: float = WIDTH, h: float = BODY) -> float:
@@ -56,12 +60,17 @@ def fitting(topic: Topic, views: Sequence[Aspect], w: float = WIDTH, h: float = 
 def drawn(topic: Topic, views: list[Aspect], otherwise: Labelling = "spots", labelled: bool = True) -> Drawn:
     """At the smallest scale that leaves out no label. Failing that, a further sheet must gain a tenth of them."""
     truss, count = topic.truss, len(topic.truss.members)
-    views = without_repeats(truss, views, topic.kinds, topic.supports.codes)
+    apart = [
+        panel(topic, v, fitting(topic, [v], 0.6 * WIDTH, 330), "all" if labelled else otherwise)
+        for v in views
+        if v.apart
+    ]
+    views = without_repeats(truss, [v for v in views if not v.apart], topic.kinds, topic.supports.codes)
     lengths = np.concatenate([np.linalg.norm(truss.across(v.points(truss))[v.members, :2], axis=1) for v in views])
     roomy, scales = ROOMY / max(np.quantile(lengths, 0.1), 1e-9 * lengths.max()), _scales(topic, views)
     tried, best = -np.inf, None
     for parts, scale in _worth_trying(topic, views, scales, lengths) if labelled and count <= MOST_LABELS else ():
-        found = _at(topic, parts, scale)
+        found = _at(topic, parts, scale, apart)
         share = (found.members + found.nodes * (not topic.ringed)) / (count + len(topic.nodes) * (not topic.ringed))
         sheets = len(columns(rows(nested(found.blocks)), BODY))
         if (score := share + (share == 1) - 0.1 * sheets - 0.02 * (parts is not views)) >= tried:
@@ -71,14 +80,15 @@ def drawn(topic: Topic, views: list[Aspect], otherwise: Labelling = "spots", lab
     if best and best.members >= LEAST_SHARE * count:
         return best
     scales = [each for each in scales if _sheets(topic, views, each) == 1] or scales[:1]
-    return _at(topic, views, next((each for each in scales if each >= roomy), scales[-1]), otherwise)
+    return _at(topic, views, next((each for each in scales if each >= roomy), scales[-1]), apart, otherwise)
 
 
 def _worth_trying(topic: Topic, views: list[Aspect], scales: list[float], lengths: Floats) -> Iterator[Way]:
     """Those at which the usual member is longer than the usual label; or else the largest that has any hope."""
     usual, last = np.median(lengths), None
     sample = np.linspace(0, len(topic.truss.members) - 1, 15).astype(int).tolist()
-    needed = 2 * SHORTEST if topic.ringed else np.median([width(topic.texts(m)[0]) for m in sample]) + SHORTEST
+    texts = [topic.texts(m)[0] for m in sample]
+    needed = np.median([2.8 * bubble(each) if topic.ringed else width(each) + SHORTEST for each in texts])
     for parts, scale in chain(((views, each) for each in scales), _in_strips(topic, views, scales[-1])):
         area = sum(np.prod(part.size(topic.truss) * scale + SHORTEST) for part in parts) / len(lengths)
         if _sheets(topic, parts, scale) <= MOST_SHEETS and usual * scale >= SHORTEST and area >= LEAST_AREA:
@@ -89,10 +99,10 @@ def _worth_trying(topic: Topic, views: list[Aspect], scales: list[float], length
         yield last
 
 
-def _at(topic: Topic, views: list[Aspect], scale: float, labelled: Labelling = "all") -> Drawn:
-    panels = [panel(topic, view, scale, labelled) for view in views]
+def _at(topic: Topic, views: list[Aspect], scale: float, apart: list[Panel], labelled: Labelling = "all") -> Drawn:
+    panels = [panel(topic, view, scale, labelled) for view in views] + apart
     members, nodes = set().union(*(p.members for p in panels)), set().union(*(p.nodes for p in panels))
-    return Drawn(views, scale, [each.block for each in panels], len(members), len(nodes), labelled == "spots")
+    return Drawn(views, scale, panels, len(members), len(nodes), labelled == "spots")
 
 
 def _scales(topic: Topic, views: list[Aspect]) -> list[float]:

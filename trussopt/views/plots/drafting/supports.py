@@ -38,7 +38,7 @@ class Supports:
         names = {"roller": "roller" + f", held along {along}" * (dimension == 3)}
         return [(Symbol(k, 7, FACES[k]), names.get(k, k)) for k, nodes in self.kinds.items() if nodes.any()]
 
-    def draw(self, block: Block, room: Room, points: Floats, ends: Ints, matrix: Floats, size: float) -> None:
+    def draw(self, block: Block, room: Room | None, points: Floats, ends: Ints, matrix: Floats, size: float) -> None:
         """In a plane, each is on a side of its node that no member takes. A roller bears along its normal."""
         spans = points[ends[:, 1]] - points[ends[:, 0]]
         spans /= np.maximum(np.linalg.norm(spans, axis=1, keepdims=True), 1e-9)
@@ -59,8 +59,9 @@ class Supports:
             angles = np.degrees(np.arctan2(sides[:, 0], -sides[:, 1])).round()
             for angle in np.unique(angles).tolist():
                 block.put(Symbol(kind, size, FACES[kind], angle), points[nodes[angles == angle]])
-            for node, side in zip(nodes, sides, strict=True):
-                room.take(points[node] + 0.65 * size * side, 1.1 * size, 1.6 * size, side)
+            if room:
+                for node, side in zip(nodes, sides, strict=True):
+                    room.take(points[node] + 0.65 * size * side, 1.1 * size, 1.6 * size, side)
 
 
 def supports_of(brief: Brief) -> Supports:
