@@ -73,6 +73,8 @@ class Canvas:
         style = {"ncols": count, "frameon": False, "fontsize": size, "columnspacing": 1.5}
         if whole:
             ax.figure.legend(handles, labels, loc="outside lower center", **style)
+        elif not ax.figure.figure.get_layout_engine():  # the caller's figure, which would make no room
+            ax.legend(handles, labels, frameon=False, fontsize=size)
         else:
             below = offset_copy(ax.transAxes, ax.figure.figure, y=-32, units="points")
             ax.legend(handles, labels, loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below, **style)
