@@ -4,6 +4,7 @@ from math import pi
 
 import numpy as np
 
+from fea.arrays import select
 from fea.sections import Family, Section, Values, torsion_constants
 
 SPANDREL, ITS_CENTROID = 1 - pi / 4, (10 - 3 * pi) / (12 - 3 * pi)  # of a corner of radius one
@@ -14,7 +15,7 @@ Pair = tuple[Values, Values]
 
 def by_shape(s: Section, solid: Values, tube: Values, box: Values, i: Values) -> Values:
     """NaN for any other."""
-    return np.select([s.family == family for family in SHAPES], [solid, tube, box, i], np.nan)
+    return select([s.family == family.value for family in SHAPES], [solid, tube, box, i], np.nan)
 
 
 def is_circular(s: Section) -> Values:

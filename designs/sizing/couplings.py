@@ -21,6 +21,7 @@ class Couplings:
         self.layout = layout
         self._column = dict(zip(layout.sized.tolist(), range(len(layout.sized)), strict=True))
         self._batches = list(self._by_groups())
+        self._latest: tuple[TrussProbe, dict[object, Floats]] | None = None  # a search asks again, at another reach
 
     def _by_groups(self) -> Iterator[tuple[Detail, list[int]]]:
         """Items whose slots are of the same groups, with those of the groups that vary."""
@@ -100,8 +101,12 @@ class Couplings:
         """Variables are numbered by their places among the `candidates`. The others stay as they are."""
         scene, found = self._scene(probe), dict[tuple[int, ...], Floats]()
         places = {i: place for place, i in enumerate(candidates)}
+        known = self._latest[1] if self._latest and self._latest[0] is probe else {}
+        self._latest = probe, known
         for detail, groups in self._batches:
             if grid := {g: candidates[self._column[g]] for g in groups if self._column[g] in places}:
                 key = tuple(places[self._column[g]] for g in grid)
-                found[key] = np.maximum(found.get(key, -np.inf), self._excess(scene, detail, grid))
+                if (name := (detail, *((g, sizes.tobytes()) for g, sizes in grid.items()))) not in known:
+                    known[name] = self._excess(scene, detail, grid)
+                found[key] = np.maximum(found.get(key, -np.inf), known[name])
         return tuple(Coupling(np.array(key), excess) for key, excess in found.items() if excess.max() > 0)

@@ -1,8 +1,8 @@
 """Welded joints as details. The slots are a joint's one or two chord members, and then its braces."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cache, reduce
 from itertools import pairwise
 from typing import Any
 
@@ -114,51 +114,63 @@ class Faces(Meeting):
             joint.planes,
         )
 
-    def fits(self, sides: Sequence[Side], every_check: bool = True) -> list[Fit]:
-        """With a gap; and with an overlap, where that is allowed. Their checks are placed by slot."""
+    def _ways(self, face: Face) -> tuple[bool, ...]:
+        """With a gap; and with an overlap, where that is allowed."""
+        return (False, True)[: 1 + (self.overlaps and len(face.braces) == 2)]
+
+    def fits(self, sides: Sequence[Side]) -> list[Fit]:
+        """Their checks are placed by slot."""
         face, found = self._face(sides), []
-        for overlap in (False, True)[: 1 + (self.overlaps and len(face.braces) == 2)]:
+        for overlap in self._ways(face):
             e, g, on_top, checks = fit(self.rules, face, overlap)
             checks = [(None if brace is None else self.chords + brace, each) for brace, each in checks]
-            if len(face.braces) > 1:
-                checks += self._eccentric(sides, face, e, every_check)
+            for slot, M, applies in self._eccentric(sides, face, e):
+                step = Step("Me", "e × the braces' force along the chord, for all faces, shared by I/L", M, "moment")
+                for m in (M, -M) if np.ndim(sides[slot].major.span) else (M,):
+                    for each in self._bent(sides[slot], m):
+                        name, steps = f"eccentricity: {each.name}", (step, *each.steps)
+                        checks.append(
+                            (slot, Worked(name, each.utilization * applies, steps, each.clause, each.edition))
+                        )
             found.append(Fit(e, g, on_top, checks))
         return found
 
-    def _eccentric(self, sides: Sequence[Side], face: Face, e: Values, every_check: bool) -> Iterator[Placed]:
-        """A chord in compression takes the moment, each side by its I/L. As the moment at a member's other end is
-        not known here, this one is taken to act along its whole length, in whichever sense is worse."""
+    def _eccentric(self, sides: Sequence[Side], face: Face, e: Values) -> Iterator[tuple[int, Values, Values]]:
+        """Each chord's slot, its moment, and where that applies.
+
+        A chord in compression takes the moment, each side by its I/L. As the moment at a member's other end is
+        not known here, this one is taken to act along its whole length, in whichever sense is worse.
+        """
+        if len(face.braces) < 2:
+            return
         chords = sides[: self.chords]
         stiffnesses = [side.bars.section.area * side.bars.section.r_major**2 / side.bars.length for side in chords]
         whole = np.abs(sum(brace.force * brace.cos for brace in face.braces)) * (np.abs(e) * face.all_round)
-        for slot, (bars, _, force, major, minor) in enumerate(chords):
-            if every_check or ((force < 0).any() and e.any()):
-                M, applies = (
-                    whole * (stiffnesses[slot] / sum(stiffnesses)),
-                    (force < 0) & (whole > -1e-9 * force * face.chord.h),
-                )
-                if force.ndim > 3:
-                    yield slot, Worked("", self._linear_in_moment(chords[slot], M) * applies, ())
-                    continue
-                step = Step("Me", "e × the braces' force along the chord, for all faces, shared by I/L", M, "moment")
-                for m in (M, -M) if np.ndim(major.span) else (M,):
-                    bent = major._replace(start=major.start + m, end=major.end + m, span=major.span + m)
-                    for each in interaction(self.code, bars, force, bent, minor):
-                        name, steps = f"eccentricity: {each.name}", (step, *each.steps)
-                        yield slot, Worked(name, each.utilization * applies, steps, each.clause, each.edition)
+        for slot, side in enumerate(chords):
+            applies = (side.force < 0) & (whole > -1e-9 * side.force * face.chord.h)
+            yield slot, whole * (stiffnesses[slot] / sum(stiffnesses)), applies
 
-    def _linear_in_moment(self, side: Side, M: Values) -> Values:
-        """For a grid of several groups, where the whole formula would take most of a search's time."""
+    def _bent(self, side: Side, m: Values) -> list[Worked]:
+        """A chord's checks, with a further moment all along it."""
         bars, _, force, major, minor = side
-        unit = 0.1 * bars.fy * self.rules.tube(bars, self.rounds[0]).W
-        m = np.multiply.outer([0.0, 1.0, -1.0], unit)
         bent = major._replace(start=major.start + m, end=major.end + m, span=major.span + m)
-        shape = np.broadcast_shapes(m.shape, force.shape)
-        found = np.array(
-            [np.broadcast_to(each.utilization, shape) for each in interaction(self.code, bars, force, bent, minor)]
-        )
+        return interaction(self.code, bars, force, bent, minor)
+
+    def _under(self, side: Side, m: Values) -> Floats:
+        """(checks, moments, ...): their utilisations, for moments that are stacked on a first axis."""
+        shape = np.broadcast_shapes(m.shape, side.force.shape)
+        return np.array([np.broadcast_to(each.utilization, shape) for each in self._bent(side, m)])
+
+    def _by_moment(self, side: Side) -> Callable[[Values], Values]:
+        """A chord's highest utilisation. On a grid of several groups it is taken as linear in the moment, since
+        the whole formula would take most of a search's time."""
+        if side.force.ndim <= 3:
+            return lambda M: self._under(side, np.multiply.outer([1.0, -1.0], M)).max(axis=(0, 1))
+        unit = 0.1 * side.bars.fy * self.rules.tube(side.bars, self.rounds[0]).W
+        found = self._under(side, np.multiply.outer([0.0, 1.0, -1.0], unit))
         start, slope = found[:, 0], (found[:, 1:].max(axis=1) - found[:, 0]) / unit
-        return reduce(np.maximum, (a + b * M for a, b in zip(start, slope, strict=True) if a.any() or b.any()), 0.0)
+        lines = [(a, b) for a, b in zip(start, slope, strict=True) if a.any() or b.any()]
+        return lambda M: reduce(np.maximum, (a + b * M for a, b in lines), 0.0)
 
     @staticmethod
     def overlapping(fits: Sequence[Fit]) -> Values:
@@ -175,8 +187,18 @@ class Faces(Meeting):
         ]
 
     def largest(self, sides: Sequence[Side]) -> Values:
-        gap, *overlap = (largest(each.checks) for each in self.fits(sides, every_check=False))
-        return np.where(gap > 1 + 1e-12, np.minimum(gap, overlap[0]), gap) if overlap else gap
+        """That of `checks`, without working out those that cannot count."""
+        face, by_moment = self._face(sides), cache(lambda slot: self._by_moment(sides[slot]))
+
+        def used(overlap: bool) -> Values:
+            e, _, _, checks = fit(self.rules, face, overlap)
+            for slot, M, applies in self._eccentric(sides, face, e):
+                if applies.any():
+                    checks.append((slot, Worked("", by_moment(slot)(M) * applies, ())))
+            return largest(checks)
+
+        failing = (gap := used(False)) > 1 + 1e-12
+        return np.where(failing, np.minimum(gap, used(True)), gap) if any(self._ways(face)) and failing.any() else gap
 
     def alone(self, slot: int, side: Side) -> Values:
         tube, pushed = (

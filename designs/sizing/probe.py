@@ -57,7 +57,7 @@ class TrussProbe:
         self.starts = np.cumsum([len(block) for block in self._blocks])
         forces = self.solution.statics.forces[:, brief.strength_cases, None]
         self.scene = Scene(brief, layout.table, self.sizes, truss.coordinates[:, :, None], forces)
-        self._details = self.scene.rows()
+        self._details = self.scene.rows(smooth=len(self._varied) > 0)
         kinds = zip(brief.details, self._details, strict=True)
         self.coupled = np.hstack([np.zeros(self.starts[-1], bool), *(np.full(r.size, d.sized) for d, r in kinds)])
         self.rows = np.concatenate(self._blocks + [each.ravel() for each in self._details]) - 1.0
@@ -146,11 +146,16 @@ class TrussProbe:
     def _all_slopes(self) -> Slopes:
         return Slopes(self.solution, vary(self.solution.structure, *self.layout.rates(np.arange(len(self.x)))))
 
+    @property
+    def _varied(self) -> Ints:
+        """The variables that are not a catalogue's."""
+        layout = self.layout
+        return np.flatnonzero(np.r_[~layout.table.stocked[layout.sized], np.ones(len(layout.brief.shapes), bool)])
+
     @cached_property
     def _detail_slopes(self) -> Floats:
         """By central differences of their formulas, along the forces' own slopes. A catalogue's variable has none."""
-        layout, brief, sized = self.layout, self.layout.brief, len(self.layout.sized)
-        varied = np.flatnonzero(np.r_[~layout.table.stocked[layout.sized], np.ones(len(brief.shapes), bool)])
+        layout, brief, sized, varied = self.layout, self.layout.brief, len(self.layout.sized), self._varied
         steps = STEP * np.where(varied < sized, self.x[varied], self.lengths.mean())
         moves = np.eye(len(self.x))[varied] * steps[:, None]
         X, scene = self.x + (moves := np.vstack([moves, -moves])), self.scene

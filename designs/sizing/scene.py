@@ -92,13 +92,19 @@ class Scene:
         found = [np.broadcast_to(d.largest(self.sides(d))[:, 0], (len(d.members), count)) for d in self.brief.details]
         return np.vstack([np.zeros((0, count)), *found])
 
-    def rows(self) -> list[Floats]:
-        """For each detail, every check of every item in every case: (checks, items, cases, P)."""
+    def rows(self, smooth: bool = True) -> list[Floats]:
+        """For each detail, every check of every item in every case: (checks, items, cases, P).
+
+        Unless they are to be `smooth`, each item has only its largest, which takes a third of the time.
+        """
         found = []
         for detail in self.brief.details:
-            shape = len(detail.members), self.forces.shape[1] if detail.sized else 1, self.sizes.shape[1]
-            checks = detail.checks(self.sides(detail))
-            found.append(np.empty((len(checks), *shape)))
+            if detail.sized and not smooth:
+                shape = 1, len(detail.members), 1, self.sizes.shape[1]
+                found.append(np.broadcast_to(detail.largest(self.sides(detail)), shape))
+                continue
+            cases, checks = self.forces.shape[1] if detail.sized else 1, detail.checks(self.sides(detail))
+            found.append(np.empty((len(checks), len(detail.members), cases, self.sizes.shape[1])))
             for row, (_, each) in zip(found[-1], checks, strict=True):
                 row[:] = each.utilization
         return found

@@ -6,6 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from fea.arrays import select
 from fea.checks import (
     COMPRESSION,
     TENSION,
@@ -125,7 +126,7 @@ def _compression(bars: Bars, s: Section, Fe: Values) -> tuple[Step, ...]:
     )  # B4.1a, 1 and 2
     thinness = s.depth / s.web * Fy / E
     tube = np.where(thinness <= 0.11, 1.0, np.minimum(0.038 / thinness + 2 / 3, 1.0))
-    Ae = np.select(
+    Ae = select(
         [is_box, is_i, is_round],
         [
             s.area - 2 * lost(h, s.web, 1.40, 0.20, 1.38) - 2 * lost(b, s.web, 1.40, 0.20, 1.38),
@@ -153,7 +154,7 @@ def _compression(bars: Bars, s: Section, Fe: Values) -> tuple[Step, ...]:
         Step("Fcr", "0.658^(Fy/Fe) Fy if Fy/Fe ≤ 2.25 (E3-2), else 0.877 Fe (E3-3)", Fcr, "stress"),
         Step("D/t", "slender above 0.11 E/Fy", np.where(is_round, s.depth / s.web, np.nan)),
         Step("h/t", "web or deeper wall", np.where(is_box | is_i, h / s.web, np.nan)),
-        Step("b/t", "flange or other wall", np.select([is_box, is_i], [b / s.web, b / s.flange], np.nan)),
+        Step("b/t", "flange or other wall", select([is_box, is_i], [b / s.web, b / s.flange], np.nan)),
         *legs,
         Step("Ae", "Ag less what slender elements lose (E7-2 to E7-7)", Ae, "area"),
         Step("Pn", "Fcr Ae (E3-1, E7-1)", Fcr * Ae, "force"),

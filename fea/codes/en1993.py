@@ -6,6 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from fea.arrays import select
 from fea.checks import (
     COMPRESSION,
     TENSION,
@@ -124,8 +125,8 @@ class En1993:
         hot = ((s.family == Family.ROUND) | (s.family == Family.BOX)) & (s.hot_finished != 0)
         rolled, flange = s.family == Family.I, s.flange / self.millimetre
         rows = [hot, rolled & (flange > 100), rolled & (s.depth > 1.2 * s.width) & (flange <= 40), rolled]
-        high = np.select(rows, [A0, C, A0, A], C)
-        major, minor = np.select(rows, [A, D, A, B], C), np.select(rows, [A, D, B, C], C)
+        high = select(rows, [A0, C, A0, A], C)
+        major, minor = select(rows, [A, D, A, B], C), select(rows, [A, D, B, C], C)
         major, minor = np.where(s460, high, major), np.where(s460, high, minor)
         if self.angles:
             legs = (s.family == Family.ANGLE) | (s.family == Family.DOUBLE_ANGLE)
@@ -139,8 +140,8 @@ class En1993:
 def _classify(s: Section, eps: Values) -> tuple[Step, ...]:
     """Table 5.2 in uniform compression, and the effective area of EN 1993-1-5, 4.4, as the last step."""
     is_box, is_i, is_round = (s.family == family for family in (Family.BOX, Family.I, Family.ROUND))
-    web = np.select([is_box, is_i], [s.depth - 3 * s.web, s.depth - 2 * (s.flange + s.fillet)], np.nan) / s.web
-    flange = np.select([is_box, is_i], [s.width - 3 * s.web, (s.width - s.web) / 2 - s.fillet], np.nan) / s.flange
+    web = select([is_box, is_i], [s.depth - 3 * s.web, s.depth - 2 * (s.flange + s.fillet)], np.nan) / s.web
+    flange = select([is_box, is_i], [s.width - 3 * s.web, (s.width - s.web) / 2 - s.fillet], np.nan) / s.flange
     tube = np.where(is_round, s.depth / s.web, np.nan)
 
     def grade(ratio: Values, *limits: float) -> Values:
@@ -156,7 +157,7 @@ def _classify(s: Section, eps: Values) -> tuple[Step, ...]:
     webs = lost(web, s.web, 4, 0.22, 0.673)
     in_box = 2 * webs + 2 * lost(flange, s.flange, 4, 0.22, 0.673)
     in_i = webs + 4 * lost(flange, s.flange, 0.43, 0.188, 0.748)
-    effective = s.area - np.where(number == 4, np.select([is_box, is_i], [in_box, in_i], np.nan), 0.0)
+    effective = s.area - np.where(number == 4, select([is_box, is_i], [in_box, in_i], np.nan), 0.0)
     return (
         Step("ε", "√(235 MPa / fy)", eps),
         Step("d/t", "", tube),

@@ -7,6 +7,7 @@ from math import pi
 
 import numpy as np
 
+from fea.arrays import select
 from fea.checks import COMPRESSION, TENSION, Bars, Step
 from fea.codes.beam_columns import Actions, least_capacity, unbraced_length
 from fea.codes.en1993 import EDITION, A, B, C, D, En1993
@@ -105,7 +106,7 @@ def _moduli(s: Section, number: Values, eps: Values) -> Pair:
     deepest = np.where(s.family == Family.I, s.depth - 2 * (tf + s.fillet), s.depth - 3 * t)
     covered = deepest <= THINNEST * eps * t
     y, z = (
-        np.select([number <= 2, number == 3, covered], [plastic, elastic, by_shape(s, np.nan, np.nan, box, i)], np.nan)
+        select([number <= 2, number == 3, covered], [plastic, elastic, by_shape(s, np.nan, np.nan, box, i)], np.nan)
         for plastic, elastic, box, i in zip(plastic_moduli(s), (elastic_y, elastic_z), boxes, of_i, strict=True)
     )
     return y, z

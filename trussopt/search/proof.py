@@ -106,10 +106,16 @@ class _Proof:
         self.pool, self.sent = evaluator.pool if isinstance(evaluator, Sharing) else None, b""
         self.batch = int(np.clip(BATCH / relaxation.work, 2, 256))
         self.earlier = len(run.incumbents)
+        self.blind = False  # whether a design has passed the cuts, and failed a limit that they do not know
 
     @property
     def best(self) -> float:
         return self.run.best.objective if self.run.best.violation == 0 else np.inf
+
+    @property
+    def analysis(self) -> float:
+        """The effort of judging one design."""
+        return 10 * (self.run.problem.cost_near(self.run.best.constraints) or 0)
 
     @property
     def cutoff(self) -> float:
@@ -167,6 +173,8 @@ class _Proof:
             return True
         # Every open box must be examined again, and the more often the further it is from the cutoff.
         needed = (2 + 30 * (1 - bounds / cutoff)).sum() * self.relaxation.work
+        if self.blind and self.run.gap is None:
+            needed += len(bounds) * self.analysis
         return bool(state.spent + needed < self.effort)
 
     def _round(self, state: _State) -> _State:
@@ -181,7 +189,7 @@ class _Proof:
         if state.rounds >= next_try and lead.promise < min(self.cutoff, self.best * (1 - 1e-5)):
             misses = 0 if self._follow(lead.promising) else misses + 1
             next_try = state.rounds + 3**misses
-        spent += (run.evaluations - before) * (CALLS + 10 * (run.problem.cost_near(run.best.constraints) or 0))
+        spent += (run.evaluations - before) * (CALLS + self.analysis)
         frontier = rest.joined([each.parts for each in results], min(doubtful, *(each.stuck for each in results)))
         found = [np.r_[each.evaluations, each.x] for each in run.incumbents[self.earlier :]]
         counts = state.rounds + 1, state.boxes + len(taken)
@@ -210,6 +218,7 @@ class _Proof:
         for x, objective in zip(X, objectives.tolist(), strict=True):
             if objective < self.cutoff and (probe := run.probe(x)) and run.rank(probe)[0] > 0:
                 doubtful = min(doubtful, objective) if probe.constraints.max() < 1.01e-9 else doubtful
+                self.blind |= bool(probe.constraints.max() > 1e-3)
         return doubtful
 
     def _follow(self, sizes: Floats) -> bool:
