@@ -124,9 +124,9 @@ def _improve(work: Workspace, began: float, patience: float) -> None:
         if gain(mark[0], run.best.rank) > (0.05 if work.broken else 1e-3 if work.annealed else 2e-4):
             mark = run.best.rank, run.effort
         several = work.shaped if work.stocked else len(work.restarts.optima) > 1
-        allowed = patience * (1 + 1.5 * several + 2 * work.broken) + (0.4 + 0.6 * (work.shaped and work.annealed)) * (
-            mark[1] - began
-        )
+        # Sizes that are annealed a part at a time gain by ever smaller steps, so waiting longer finds no large one.
+        again = 0.0 if work.piecemeal and not work.broken else 1.0 if work.shaped and work.annealed else 0.4
+        allowed = patience * (1 + 1.5 * several + 2 * work.broken) + again * (mark[1] - began)
         return WORTH / max(run.effort - began, LEAST_EFFORT) if run.effort < min(mark[1] + allowed, end) else np.inf
 
     share(run, [kind(work).stage() for kind in (STOCKED if work.stocked else CONTINUOUS)], price)

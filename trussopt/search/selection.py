@@ -26,7 +26,8 @@ def presolve(model: Separable) -> Separable | None:
     variables = model.owners[-1] + 1
     while len(model.rows) or model.couplings:
         starts = model.starts
-        least, most = (bound.reduceat(model.rows, starts, axis=1) for bound in (np.minimum, np.maximum))
+        model = replace(model, rows=model.rows[np.maximum.reduceat(model.rows, starts, axis=1).sum(axis=1) > 0])
+        least = np.minimum.reduceat(model.rows, starts, axis=1)
         room = 1e-12 * (1 + np.abs(least).sum(axis=1)) - least.sum(axis=1)  # rounding grows with the terms
         possible = (model.rows - least[:, model.owners] <= room[:, None]).all(axis=0)
         for coupled, excess in model.couplings:
@@ -36,9 +37,9 @@ def presolve(model: Separable) -> Separable | None:
                 )
         if not np.bincount(model.owners[possible], minlength=variables).all():
             return None
-        model = _kept(replace(model, rows=model.rows[most.sum(axis=1) > 0]), possible)
         if possible.all():
             break
+        model = _kept(model, possible)
     # Symmetry repeats rows.
     signature = np.round(model.rows @ np.sin(1.0 + np.arange(len(model.values))), 11)
     return replace(model, rows=model.rows[np.unique(signature, return_index=True)[1]])

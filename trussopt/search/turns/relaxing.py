@@ -13,7 +13,7 @@ class Relax(Turn):
     def take(self) -> None:
         work, run, restarts = self.work, self.run, self.work.restarts
         assert restarts.problem.start is not None
-        if work.annealed and work.part < work.sizes and not work.shaped:  # rounding would only repeat these steps
+        if work.piecemeal:  # rounding would only repeat these steps
             assert run.problem.start is not None
             with run.staged("dual method"):
                 before = run.effort

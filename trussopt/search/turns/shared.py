@@ -37,6 +37,7 @@ class Workspace:
         self.part = min(
             MOST_ANNEALED, 2e8 / run.probe_effort() ** 0.85
         )  # the sizes annealed at once, for memory's sake
+        self.piecemeal = self.annealed and self.part < self.sizes and not self.shaped
         self.first: Probe | None = None
         self.rounded: list[Descent] = []
         self.descent = self.rounding = 0.0  # the effort that the first of each took
