@@ -232,6 +232,9 @@ class Run:
     def _record(self, X: Floats, f: Floats, G: Floats, v: Floats) -> None:
         """Count these designs, in order, and keep each that beats all before it."""
         best = self.best.rank if self.incumbents else None
+        if best and self.start is not None and len(self.incumbents) == 1 and self.problem.repeatable:
+            # The kernel rounds otherwise than the verdict, and by that alone must not displace the user's design.
+            best = best[0], best[1] * (1 - 1e-13 * np.sign(best[1]))
         better = np.arange(len(f)) if best is None else np.flatnonzero((v < best[0]) | ((v == best[0]) & (f < best[1])))
         for i in better.tolist():
             if best is None or (v[i], f[i]) < best:
