@@ -1,9 +1,21 @@
+import gc
 import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ["MPLBACKEND"] = "Agg"
 
 import pytest
+
+
+def pytest_collection_finish():
+    """The modules and the tests last the whole run, so the collector need not keep going through them."""
+    gc.freeze()
+    gc.set_threshold(20_000, 20, 20)
+
+
+def pytest_sessionfinish():
+    gc.collect()  # what leaks is reported here; pytest would then collect five times more
+    gc.freeze()
 
 
 @pytest.fixture

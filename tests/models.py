@@ -31,6 +31,11 @@ def bar(**changes):
     return triangle(**keys | changes)
 
 
+def reaching(target, sign=1):
+    """A `progress` that ends a search at this objective. A whole search goes on long after, and only does better."""
+    return lambda state: state.feasible and sign * state.objective < sign * target
+
+
 def with_defaults(name, **defaults):
     model = load(name)
     return model.replace(defaults=model.to_dict()["defaults"] | defaults)

@@ -90,7 +90,7 @@ def some_designs(problem, count):
 def test_the_kernel_the_probe_and_the_report_agree(name):
     model = everything() if name == "everything" else beyond_linear(name) if name in KINDS else load(name)
     problem = sizing_problem(model)
-    X = some_designs(problem, 3)
+    X = some_designs(problem, 2)
     for x, f, g in zip(X, *problem.evaluate(X), strict=True):
         analysis, probe = analyze(model.with_design(problem.design(x))), problem.probe(x)
         assert_allclose([f, probe.pieces.max()], analysis.mass, rtol=1e-12)

@@ -102,8 +102,13 @@ def folder(tmp_path):
     return with_tables(tmp_path)
 
 
-def loaded(path, data):
+def written(path, data):
+    path.unlink(missing_ok=True)  # some file systems wait for the disk when a file is overwritten
     path.write_bytes(data)
+
+
+def loaded(path, data):
+    written(path, data)
     return trussopt.load(path)
 
 
@@ -136,7 +141,7 @@ def test_tables_and_catalogues(folder, kind):
     keys = {"loads": {"cases": {"dead": {kind: path}, "wind": {kind: path}}}, "stock": {}}.get(kind, {kind: path})
 
     def attempt(rng):
-        path.write_bytes(damaged(data, rng))
+        written(path, damaged(data, rng))
         model.replace(**keys)
 
     survive(50, attempt)
@@ -176,7 +181,7 @@ def test_saved_designs(tmp_path):
     data = json.dumps({"format": 1, "design": design, "analysis": {"units": model.units.to_dict()}}).encode()
 
     def attempt(rng):
-        path.write_bytes(damaged(data, rng))
+        written(path, damaged(data, rng))
         apply_saved_design(model.record, path)
 
     survive(150, attempt)

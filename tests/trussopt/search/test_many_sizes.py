@@ -5,6 +5,7 @@ from benchmarks.grids import grid
 from benchmarks.joints import without
 from benchmarks.resizing import Resizing
 from tests.designs.test_sizing import everything
+from tests.models import reaching
 from trussopt import generators, load, optimize, sizing_problem
 from trussopt.search import restarts
 from trussopt.search.turns import shared
@@ -14,7 +15,7 @@ from trussopt.search.turns import shared
 def test_lighter_than_iterated_resizing_within_80_analyses(sizes):
     model = grid(7, sizes)
     lighter = 0.95 * Resizing(model).solve()[0]
-    result = optimize(model, max_evaluations=80, progress=lambda state: state.feasible and state.objective < lighter)
+    result = optimize(model, max_evaluations=80, progress=reaching(lighter))
     assert (result.feasible, len(result.design)) == (True, 392)
     assert result.objective < lighter
 
@@ -33,23 +34,24 @@ def eight_panel_roof():
 @pytest.mark.parametrize("name", ["bar72", "bar72-frequency", "tower25", "bar72-discrete", "roof"])
 def test_the_dual_method_comes_near_the_dense_ones(name, monkeypatch):
     model = eight_panel_roof() if name == "roof" else load(name)
-    expected = optimize(model, max_evaluations=30).objective
+    expected = optimize(model, max_evaluations=30, progress=lambda state: state.stage == "proof").objective
     monkeypatch.setattr(restarts, "step_effort", lambda *_: np.inf)
     monkeypatch.setattr(shared, "TABLED", 0)
     monkeypatch.setattr(restarts.Restarts, "_by_sqp", None)
-    result = optimize(
-        model, max_evaluations=100, progress=lambda state: state.feasible and state.objective < 1.03 * expected
-    )
+    result = optimize(model, max_evaluations=100, progress=reaching(1.03 * expected))
     assert result.feasible
     assert result.objective == pytest.approx(expected, rel=0.03)
 
 
 def test_a_cap_on_sections_and_a_mass_limit():
-    model = grid(6, "chs-hot")
+    model = grid(4, "chs-hot")
     limits = model.to_dict()["limits"]
     capped = optimize(model.replace(limits=limits | {"sections": 3}), progress=lambda state: state.stage == "annealing")
     assert (capped.feasible, len(set(capped.design.values()))) == (True, 3)
-    stiffest = optimize(grid(6).replace(limits=limits | {"mass": 2000}), objective="deflection", max_evaluations=70)
+    heavy = grid(6).replace(limits=grid(6).to_dict()["limits"] | {"mass": 2000})
+    stiffest = optimize(
+        heavy, objective="deflection", progress=lambda state: state.stage == "polish", max_evaluations=70
+    )
     assert (stiffest.feasible, stiffest.analysis.mass) == (True, pytest.approx(2000, rel=0.01))
 
 
@@ -65,4 +67,5 @@ def test_adjoint_slopes_equal_the_dense_ones():
 @pytest.mark.parametrize("name", ["roof", "footbridge"])
 def test_never_heavier_than_iterated_resizing(name):
     model = without(load(name), "joints")
-    assert optimize(model, max_evaluations=60).objective <= Resizing(model).solve()[0]
+    resized = Resizing(model).solve()[0]
+    assert optimize(model, max_evaluations=60, progress=reaching(resized)).objective <= resized

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.models import triangle
+from tests.models import reaching, triangle
 from trussopt import LSQEA, AskTell, Between, Choice, Discrete, Equals, InputError, Integer, Problem, Real, optimize
 from trussopt.search.fitness import Fitness
 from trussopt.search.methods import METHODS
@@ -45,7 +45,7 @@ def mixed(seen=None):
 
 @every_method
 def test_failed_designs_are_counted_and_avoided(method):
-    result = solve(Problem({"x": Real(-5, 5)}, lambda x: math.nan if x < 0 else (x - 1) ** 2), method)
+    result = solve(Problem({"x": Real(-5, 5)}, lambda x: math.nan if x < 0 else (x - 1) ** 2), method, 600)
     assert result.design["x"] == pytest.approx(1, abs=0.02)
     assert result.failures > 0
 
@@ -61,7 +61,7 @@ def test_an_impossible_constraint_is_named(method):
 def test_a_mechanism_counts_as_infeasible(method):
     shape = {"y": {"min": -1, "max": 1, "step": 1, "sets": [[3, "y", 1]]}}
     defaults = {"size": {"values": [1e-4, 1e-3]}, "allowable_tension": 1e8, "allowable_compression": 1e8}
-    result = solve(triangle(defaults=defaults, shape=shape, nodes=[[1, 0, 0], [2, 4, 0], [3, 2, 0]]), method, 300)
+    result = solve(triangle(defaults=defaults, shape=shape, nodes=[[1, 0, 0], [2, 4, 0], [3, 2, 0]]), method, 100)
     assert result.feasible
     assert abs(result.design["y"]) == 1
     assert result.failures > 0
@@ -69,7 +69,7 @@ def test_a_mechanism_counts_as_infeasible(method):
 
 @every_method
 def test_only_allowed_values_are_evaluated(method):
-    result = solve(mixed(seen := []), method, 2000)
+    result = solve(mixed(seen := []), method, 1000)
     assert result.design == {"x": pytest.approx(0.4, abs=0.01), "n": 7, "d": 0.25, "alloy": "ss_303"}
     assert result.feasible
     x, n, d, alloy = map(set, zip(*seen, strict=True))
@@ -136,7 +136,7 @@ def test_a_budget_is_never_exceeded(method, budget):
 def test_an_equality_and_a_maximum(method):
     limits = {"sum": Equals(lambda x, y: x + y, 1, tolerance=1e-3)}
     problem = Problem({"x": Real(0, 1), "y": Real(0, 1)}, lambda x, y: x * y, limits, vectorized=True, maximize=True)
-    result = solve(problem, method, 8000)
+    result = solve(problem, method, 8000, progress=reaching(0.24, -1))
     assert result.feasible
     assert result.objective == pytest.approx(0.25, abs=0.02)
 

@@ -2,9 +2,9 @@ import csv
 import json
 import os
 import shutil
-import signal
 import subprocess
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -14,27 +14,36 @@ from scipy.stats import wilcoxon
 from tests.models import ROOT, SAMPLES, with_defaults
 from tests.trussopt.search.test_methods import every_method, mixed, small
 from trussopt import LSQEA, InputError, Problem, Real, compare, optimize, plot
-from trussopt.api.optimization import open_target
-from trussopt.search.methods import METHODS, as_optimizer
-from trussopt.search.workers import Sharing, pool_of
-from trussopt.tasks.optimization import as_problem, solve, start_run
+from trussopt.search.methods import METHODS
+from trussopt.search.workers import pool_of
 from trussopt.tasks.trials import ComparisonRecord, Trial, checkpoints
 
+COMPARE = "compare", "g09", "bar10", "--methods", "lsqea,pso", "--runs", 3, "--max-evaluations", 900
 
-def test_every_method_gives_the_same_history_on_two_workers():
-    """The workers are other processes, and the problem is made of closures."""
+
+@pytest.fixture
+def asked(monkeypatch):
+    """The counts of workers that are asked for. Every run gets the same two, since they are slow to start."""
+    counts = []
+
+    def shared(workers, scheduler):
+        counts.append(workers)
+        return nullcontext(pool if workers > 1 else None)
+
+    for module in "trussopt.tasks.optimization", "trussopt.api.studies":
+        monkeypatch.setattr(f"{module}.pool_of", shared)
     with pool_of(2, None) as pool:
-        for method in ("auto", *METHODS):
-            for problem in mixed(), "g09":
-                expected = optimize(problem, small(method), max_evaluations=150)
-                run = start_run(as_problem(open_target(problem)), 1, 150)
-                run.evaluator = Sharing(pool)
-                assert solve(run, as_optimizer(small(method))).history == expected.history
+        yield counts
 
 
-def test_a_truss_gives_the_same_history_on_two_workers():
-    one, two = (optimize("tower25", "lsqea", max_evaluations=3000, workers=n) for n in (1, 2))
-    assert (one.history, one.design) == (two.history, two.design)
+def test_two_workers_change_no_result(asked, cli):
+    """The workers are other processes, and the mixed problem is made of closures."""
+    runs = [(problem, small(method), 150) for method in ("auto", *METHODS) for problem in (mixed(), "g09")]
+    for problem, method, budget in *runs, ("tower25", "lsqea", 3000):
+        one, two = (optimize(problem, method, max_evaluations=budget, workers=n) for n in (1, 2))
+        assert (one.history, one.design) == (two.history, two.design)
+    assert json.loads(cli(*COMPARE, "--workers", 2, "--json", "-")[1]) == json.loads(cli(*COMPARE, "--json", "-")[1])
+    assert asked.count(2) == len(runs) + 2
 
 
 KILLED = """
@@ -53,19 +62,19 @@ def at(count):
     return lambda state: state.evaluations >= count and os.kill(os.getpid(), signal.SIGKILL)
 
 for method in ("auto", *METHODS):
-    killed(lambda: optimize(mixed(), small(method), max_evaluations=600, checkpoint=method, progress=at(300)))
-killed(lambda: optimize("bar10-frequency", max_evaluations=120, checkpoint="truss", progress=at(60)))
+    killed(lambda: optimize(mixed(), small(method), max_evaluations=300, checkpoint=method, progress=at(150)))
+killed(lambda: optimize("bar10-frequency", max_evaluations=40, checkpoint="truss", progress=at(20)))
 killed(lambda: compare(mixed(), ["pso", "rga"], runs=3, max_evaluations=200, checkpoint="compare", progress=at(4)))
 """
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 def test_after_kill_9_every_method_goes_on_to_the_unbroken_result(tmp_path, monkeypatch):
-    subprocess.run([sys.executable, "-c", KILLED, tmp_path], check=True, cwd=ROOT)
+    subprocess.run([sys.executable, "-c", KILLED, tmp_path], check=True, cwd=ROOT, timeout=120)
     for method in ("auto", *METHODS):
-        resumed = optimize(mixed(seen := []), small(method), max_evaluations=600, checkpoint=tmp_path / method)
-        assert resumed == optimize(mixed(), small(method), max_evaluations=600)
-        assert len(seen) <= 302  # two saved designs are tried again, to see that the problem is the same
+        resumed = optimize(mixed(seen := []), small(method), max_evaluations=300, checkpoint=tmp_path / method)
+        assert resumed == optimize(mixed(), small(method), max_evaluations=300)
+        assert len(seen) <= 152  # two saved designs are tried again, to see that the problem is the same
 
     keys = {"runs": 3, "max_evaluations": 200}
     resumed = compare(mixed(seen := []), ["pso", "rga"], checkpoint=tmp_path / "compare", **keys)
@@ -74,12 +83,12 @@ def test_after_kill_9_every_method_goes_on_to_the_unbroken_result(tmp_path, monk
 
     from designs.sizing.problem import SizingProblem
 
-    expected, probes, probe = optimize("bar10-frequency", max_evaluations=120), [], SizingProblem.probe
+    expected, probes, probe = optimize("bar10-frequency", max_evaluations=40), [], SizingProblem.probe
     monkeypatch.setattr(SizingProblem, "probe", lambda *a: probes.append(1) or probe(*a))
     assert (
-        optimize("bar10-frequency", max_evaluations=120, checkpoint=tmp_path / "truss").to_dict() == expected.to_dict()
+        optimize("bar10-frequency", max_evaluations=40, checkpoint=tmp_path / "truss").to_dict() == expected.to_dict()
     )
-    assert len(probes) < 80
+    assert len(probes) < 27
 
 
 @every_method
@@ -149,8 +158,7 @@ def test_the_statistics():
 
 
 def test_the_compare_command(cli):
-    arguments = "compare", "g09", "bar10", "--methods", "lsqea,pso", "--runs", 3, "--max-evaluations", 900
-    status, out, _ = cli(*arguments, "--json", "c.json", "--csv", "c.csv", "--plot", "c.png")
+    status, out, _ = cli(*COMPARE, "--json", "c.json", "--csv", "c.csv", "--plot", "c.png")
     saved = json.loads(Path("c.json").read_text())
     assert (status, len(saved["runs"]), {run["evaluations"] for run in saved["runs"]}) == (0, 12, {900})
     assert "Wilcoxon" in out
@@ -158,22 +166,27 @@ def test_the_compare_command(cli):
         assert [float(row["objective"]) for row in csv.DictReader(file) if row["table"] == "runs"] == [
             r["objective"] for r in saved["runs"]
         ]
-    assert json.loads(cli(*arguments, "--workers", 2, "--json", "-")[1]) == saved
 
 
 def test_a_dask_cluster_survives_the_loss_of_a_worker():
-    distributed = pytest.importorskip("distributed")
-    keys = {"runs": 12, "max_evaluations": 2000}
-    with distributed.LocalCluster(2, 1, host="127.0.0.1", dashboard_address=None, silence_logs=50) as cluster:
-        with distributed.Client(cluster) as client:
-            victims = list(client.run(os.getpid).values())[:1]
-
-        def kill_one(_):
-            while victims:
-                os.kill(victims.pop(), signal.SIGKILL)
-
-        found = compare("g09", ["rga", "pso"], scheduler=cluster.scheduler_address, progress=kill_one, **keys)
-        shared = optimize("g09", "lsqea", max_evaluations=600, scheduler=cluster.scheduler_address)
-    assert not victims
+    """No nanny restarts it, and the wait for it is cut from Dask's 30 s: either can hold the test up that long."""
+    distributed, dask = pytest.importorskip("distributed"), pytest.importorskip("dask")
+    keys = {"runs": 12, "max_evaluations": 600}
+    local = {"processes": False, "protocol": "tcp", "host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    with (
+        dask.config.set({"distributed.comm.timeouts.connect": "5s"}),
+        distributed.LocalCluster(1, 1, **local) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        address, options = cluster.scheduler_address, "--no-nanny --no-dashboard --nthreads 1 --host 127.0.0.1"
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", address, *options.split()]
+        with subprocess.Popen(command, stderr=subprocess.DEVNULL, cwd=ROOT) as victim:
+            try:
+                client.wait_for_workers(2, timeout=60)
+                shared = optimize("g09", "lsqea", max_evaluations=600, scheduler=address)
+                found = compare("g09", ["rga", "pso"], scheduler=address, progress=lambda _: victim.kill(), **keys)
+                assert victim.wait(10) != 0
+            finally:
+                victim.kill()
     assert found.to_dict() == compare("g09", ["rga", "pso"], **keys).to_dict()
     assert shared == optimize("g09", "lsqea", max_evaluations=600)

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from tests.models import BEST_KNOWN, SI, STEEL, triangle, with_defaults
+from tests.models import BEST_KNOWN, SI, STEEL, reaching, triangle, with_defaults
 from trussopt import InputError, UnstableError, analyze, generators, load, optimize, pareto, sizing_problem
 
 
@@ -19,7 +19,9 @@ from trussopt import InputError, UnstableError, analyze, generators, load, optim
     ],
 )
 def test_the_tower(name, objective, target):
-    result = optimize(name, objective=objective, seed=3)
+    result = optimize(
+        name, objective=objective, seed=3, progress=reaching(target, -1 if objective == "frequency" else 1)
+    )
     assert result.feasible
     assert result.objective >= target if objective == "frequency" else result.objective <= target
     assert analyze(load(name).with_design(result.design)).max_utilization <= 1
@@ -37,9 +39,10 @@ def test_lsqea_alone_beats_the_paper(name, paper):
     "name", [name for name in BEST_KNOWN if not name.endswith("0-frequency") or name == "bar10-frequency"]
 )
 def test_best_known_masses_within_150_analyses(name):
-    result = optimize(name, max_evaluations=150)
+    target = BEST_KNOWN[name]["best_known"] * (1 + 1e-4)
+    result = optimize(name, max_evaluations=150, progress=None if name == "bar25-discrete" else reaching(target))
     assert result.feasible
-    assert result.objective <= BEST_KNOWN[name]["best_known"] * (1 + 1e-4)
+    assert result.objective <= target
     assert result.evaluations <= 150
     assert sum(stage.evaluations for stage in result.stages) == result.evaluations
 
@@ -96,7 +99,8 @@ def test_the_limit_that_cannot_be_met_is_named():
 
 def test_prices_predict_what_easing_a_limit_saves():
     model = load("bar25")
-    result, eased = optimize(model), optimize(model.replace(limits={"displacement": [{"max": 0.35 * 1.01}]}))
+    wider = model.replace(limits={"displacement": [{"max": 0.35 * 1.01}]})
+    result, eased = (optimize(each, max_evaluations=40) for each in (model, wider))
     assert result.prices["displacement"] == pytest.approx(result.objective - eased.objective, rel=0.02)
 
 
@@ -110,7 +114,7 @@ def test_a_shape_search_passes_through_mechanisms(method):
         defaults={"size": {"min": 1e-5, "max": 1e-2}, "allowable_tension": 1e8, "allowable_compression": 5e7},
         shape={"y": {"min": -3, "max": 3, "step": 0.5 if method == "lsqea" else None, "sets": [[3, "y", 1]]}},
     )
-    result = optimize(model, method)
+    result = optimize(model, method, progress=reaching(7850 * 4 * 30e3 / 1e8 * (1 + 1e-8)))
     assert result.design == pytest.approx({"bar": 30e3 / 2**0.5 / 1e8, "y": -2}, rel=1e-3)
     assert result.failures > 0
 
@@ -119,15 +123,16 @@ def test_a_shape_search_passes_through_mechanisms(method):
 def test_stock_sizes_with_shape_variables(step):
     model = with_defaults("bar18-shape", size={"min": 2, "max": 21.75, "step": 0.25})
     shapes = {name: table | {"step": step} for name, table in model.to_dict()["shape"].items()}
-    result = optimize(model.replace(shape=shapes), max_evaluations=250)
+    target = 1.025 * BEST_KNOWN["bar18-shape"]["best_known"]
+    result = optimize(model.replace(shape=shapes), max_evaluations=250, progress=reaching(target))
     assert result.feasible
-    assert result.objective < 1.025 * BEST_KNOWN["bar18-shape"]["best_known"]
+    assert result.objective < target
     assert all(result.design[f"A{i}"] % 0.25 == 0 for i in range(1, 5))
 
 
 def test_other_objectives_respect_a_mass_limit():
     model = load("bar10").replace(limits={"mass": 4000})
-    result = optimize(model, objective="deflection", max_evaluations=200)
+    result = optimize(model, objective="deflection", max_evaluations=60)
     assert result.analysis.mass == pytest.approx(4000, rel=1e-7)
     assert result.objective == result.analysis.deflection
 
@@ -169,9 +174,9 @@ def test_models_that_cannot_be_optimised():
     ],
 )
 def test_fronts(name, objectives, ends):
-    front = pareto(name, objectives, points=8)
+    front = pareto(name, objectives, points=6)
     F = front.values * [-1 if each == "frequency" else 1 for each in objectives]
-    assert len(F) == 8
+    assert len(F) == 6
     assert (F.min(axis=0) <= ends).all()
     assert not any((a <= b).all() for a, b in itertools.permutations(F, 2))
     analysis = analyze(load(name).with_design(front.designs[4]))

@@ -33,6 +33,12 @@ def loaded(tmp_path):
     return load
 
 
+@pytest.fixture
+def few_folds(monkeypatch):
+    """For tests that are not about the network's own error, whose every fold is a fit."""
+    monkeypatch.setattr("trussopt.tasks.experiments.surrogates.MOST_FOLDS", 7)
+
+
 def command(*arguments):
     with pytest.raises(SystemExit) as stop:
         main(["experiment", *map(str, arguments)])
@@ -144,7 +150,7 @@ def test_an_l18_plan_finds_the_optimum_to_within_its_error(tmp_path):
     assert proposal.errors[proposal.surrogate] == min(proposal.errors.values()) < 0.2 * proposal.errors["average"]
 
 
-def test_interactions_are_fitted_where_the_plan_can_tell_them():
+def test_interactions_are_fitted_where_the_plan_can_tell_them(few_folds):
     def ridge(a, b, n):
         return 9 - (a - 0.3) ** 2 - (b - a) ** 2 - (n - 2.4) ** 2
 
@@ -282,7 +288,7 @@ def test_results_are_never_overwritten(tmp_path):
     assert path.read_text(encoding="utf-8") == TEXT
 
 
-def test_the_commands(tmp_path, capsys):
+def test_the_commands(tmp_path, capsys, few_folds):
     path, picture = tmp_path / "bond.csv", tmp_path / "effects.png"
     factors = "glue=epoxy,acrylic", "heat [°C]=150,175,200", "time [min]=10,20,30", "gap [mm]=0.1,0.2,0.4"
     options = "--discrete", "coats", "--replicates", 2, "--response", "strength [MPa]"

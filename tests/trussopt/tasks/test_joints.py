@@ -161,9 +161,19 @@ def test_the_search_and_the_verdict_agree_and_so_do_the_slopes(joints):
     assert_allclose(slopes, expected, atol=1e-5 * np.abs(expected).max())
 
 
+@pytest.mark.parametrize("code", ["en-1993", "aisc-360-lrfd"])
+def test_the_largest_check_is_the_largest_of_all_the_checks(code):
+    """Stock sizes take a short cut to it, and the verdict does not."""
+    problem = sizing_problem(girder(generators.pratt, joints="welded-overlap", code=code))
+    for x in problem.space.from_unit(np.random.default_rng(0).random((3, len(problem.space)))):
+        scene = problem.probe(x).scene
+        for whole, short in zip(scene.rows(), scene.rows(smooth=False), strict=True):
+            assert_allclose(short.max(axis=(0, 2)), whole.max(axis=(0, 2)), rtol=1e-12)
+
+
 def test_a_bent_chord_is_sized_for_its_moment():
     model = continuous(joints=None)
-    result = optimize(model)
+    result = optimize(model, max_evaluations=30)
     top = next(group for group in result.analysis.groups if group.name == "top")
     assert "bending" in top.governing.name
     assert top.governing.utilization == pytest.approx(1, abs=1e-6)

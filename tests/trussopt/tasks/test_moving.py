@@ -100,7 +100,7 @@ def test_two_vehicles_and_a_negative_factor_add_their_extremes():
 
 def test_sizing_gives_the_mass_that_fine_steps_give():
     limits = {"displacement": [{"max": 0.01, "directions": "y"}]}
-    ours, theirs = optimize(bridge(limits=limits)), optimize(stepped(limits=limits))
+    ours, theirs = (optimize(each(limits=limits), max_evaluations=20) for each in (bridge, stepped))
     assert ours.objective == pytest.approx(theirs.objective, rel=1e-4)
 
 

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 
 from fea import paths
 from tests import opensees as reference
-from tests.models import SI, STEEL, bar, triangle
+from tests.models import SI, STEEL, bar, reaching, triangle
 from tests.trusses import star_dome
 from trussopt import InputError, Model, UnstableError, analyze, assess, load, optimize, pareto, sizing_problem
 
@@ -160,7 +160,7 @@ def test_a_dome_that_snaps_fails_though_its_buckling_factor_is_high():
 @pytest.mark.parametrize("least", [None, 1.6])
 def test_a_dome_that_is_sized_stands_in_opensees(defaults, least):
     limits = {"code": "en-1993"} | ({"stability": least} if least else {})
-    result = optimize(dome(9e4, defaults=defaults, limits=limits))
+    result = optimize(dome(9e4, defaults=defaults, limits=limits), progress=lambda state: state.stage == "restarts")
     assert result.feasible
     assert result.lower_bound is None or not least
     assert (least or 1) - 2.1e-3 <= in_opensees(result.model, 2e-3) < (least or 1) * 1.1
@@ -172,7 +172,8 @@ def test_stock_sizes_against_enumeration_where_nodes_vie_to_snap(ring):
     loads = [[i, 0, 0, -4e4 * (1 if i == 0 else ring + 0.2 * (i == 1))] for i in range(7)]
     model = dome(defaults={"size": {"values": sizes}}, cases={"p": {"loads": loads}}, limits={"stability": 2})
     f, G = sizing_problem(model).evaluate(list(product(sizes, repeat=3)))
-    assert optimize(model).objective == pytest.approx(f[(G <= 0).all(axis=1)].min())
+    best = f[(G <= 0).all(axis=1)].min()
+    assert optimize(model, progress=reaching(best * (1 + 1e-9))).objective == pytest.approx(best)
 
 
 def test_an_imperfection_is_tried_both_ways():

@@ -9,7 +9,7 @@ from designs.published import PROBLEMS
 from designs.sizing.deviations import TrussBox
 from designs.tolerance.vertices import every_vertex, search_vertices
 from tests.designs.test_sizing import everything
-from tests.models import triangle
+from tests.models import reaching, triangle
 from trussopt import (
     Between,
     InputError,
@@ -58,7 +58,7 @@ def test_the_array_misses_a_corner_of_the_spring_and_then_fails():
 @pytest.mark.parametrize("share", [0.001, 0.005, 0.01, 0.05, 0.1])
 def test_g01_on_l27(share):
     problem = robust_problem("g01", f"{100 * share}%")
-    result = optimize(problem, max_evaluations=4000)
+    result = optimize(problem, max_evaluations=4000, progress=reaching(-15 * (1 - 2.5 * share)))
     rows = np.array(list(result.design.values())) * (1 + share * problem.points)
     assert (len(rows), result.feasible) == (27, True)
     assert PROBLEMS["g01"].build().evaluate(rows)[1].max() <= 1e-12
@@ -103,7 +103,7 @@ def test_the_tower_with_five_percent_on_its_areas(cli):
     assert -1e-6 < problem.evaluate(x * (1 + 0.05 * points))[1].max() <= 0
     assert result["objective"] == pytest.approx(245.348, abs=1e-3)
     assert cli("analyze", "sized.toml")[0] == 0
-    nominal = optimize("tower25").model
+    nominal = optimize("tower25", progress=reaching(232.3094)).model
     assert assess(nominal, "5%").yield_ == pytest.approx(0.021, abs=0.003)
     nominal.save("nominal.toml")
     assert cli("analyze", "nominal.toml", "--tolerance", "area=5%", "--plot", "t.png", "--view", "tolerances")[0] == 1

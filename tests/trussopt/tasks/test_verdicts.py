@@ -249,7 +249,7 @@ def test_the_examples_give_no_warning(name):
 
 @pytest.mark.parametrize("name", ["roof", "footbridge", "dome120", "bar72"])
 def test_nor_do_their_optima(name):
-    assert optimize(name, max_evaluations=300).analysis.warnings == ()
+    assert optimize(name, progress=lambda state: state.stage == "proof").analysis.warnings == ()
 
 
 def test_an_analysis_pickles_and_its_json_has_the_groups():

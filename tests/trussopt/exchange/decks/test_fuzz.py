@@ -57,6 +57,7 @@ def test_damage_raises_only_our_errors(name, tmp_path):
         load(SAMPLES / "decks-mast.toml").save(deck)
     text = (SAMPLES / name if name in DECKS else deck).read_text()
     for _ in range(ROUNDS):
+        deck.unlink(missing_ok=True)  # some file systems wait for the disk when a file is overwritten
         deck.write_text(damaged(text, rng), "utf-8")
         try:
             load(deck, units="mm,N,t" if name in DECKS else None)

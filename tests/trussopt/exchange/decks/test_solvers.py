@@ -34,7 +34,9 @@ def assert_close(found, expected, tolerance):
 def run_opensees(model, folder):
     need(importlib.util.find_spec("openseespy"), "OpenSeesPy")
     write_deck(model, folder / "truss.py")
-    done = subprocess.run([sys.executable, "truss.py"], cwd=folder, capture_output=True, text=True, check=False)
+    done = subprocess.run(
+        [sys.executable, "truss.py"], cwd=folder, capture_output=True, text=True, check=False, timeout=60
+    )
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)
 
@@ -42,7 +44,7 @@ def run_opensees(model, folder):
 def run_calculix(deck):
     """The printed tables of each kind, step by step, each as rows by their first number."""
     need(shutil.which("ccx"), "CalculiX")
-    done = subprocess.run(["ccx", deck.stem], cwd=deck.parent, capture_output=True, text=True, check=True)
+    done = subprocess.run(["ccx", deck.stem], cwd=deck.parent, capture_output=True, text=True, check=True, timeout=60)
     assert "*ERROR" not in done.stdout, done.stdout
     tables = {}
     for line in deck.with_suffix(".dat").read_text().splitlines():
