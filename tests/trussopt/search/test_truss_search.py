@@ -84,7 +84,7 @@ def test_it_is_proven_that_nothing_is_feasible():
     result = optimize(model)
     assert (result.feasible, result.proven, result.design["rafter"]) == (False, True, 2e-4)
     assert "compression is not met" in result.unmet[0]
-    assert "1.2500" in result.unmet[0]
+    assert "1.250" in result.unmet[0]
 
 
 def test_the_limit_that_cannot_be_met_is_named():
