@@ -1,6 +1,7 @@
 """Parts in a loop over 50 loads: by their own candidates, and by the general search on the same problem.
 
-Each time is of the whole call, from reading the requirements to the checked part. Takes about five minutes; a number
+Each time is of the whole call, from reading the requirements to the checked part. On both sides that is a search
+in the usual steps and one without, which gives their cost. Takes about ten minutes; a number
 as the argument gives the general search only so many of the loads.
 """
 
@@ -29,11 +30,26 @@ PARTS = {
 def sized(make, load):
     start = time.process_time()
     part = make(load).size()
-    return time.process_time() - start, part.objective if part.feasible else np.inf
+    seconds = time.process_time() - start
+    return (
+        seconds,
+        part.objective if part.feasible else np.inf,
+        part.objective / part.to_dict().get("objective_without_steps", np.nan),
+    )
 
 
 def main(count):
-    header("Part", "Own candidates, ms", "General search, ms", "Ratio", "Loads compared", "Better", "Worse")
+    header(
+        "Part",
+        "Own candidates, ms",
+        "General search, ms",
+        "Ratio",
+        "Loads compared",
+        "Better",
+        "Worse",
+        "Steps add, mean %",
+        "Most, %",
+    )
     shared = np.linspace(0, len(LOADS) - 1, count).astype(int)
     for name, make in PARTS.items():
         own = np.array([sized(make, load) for load in LOADS])
@@ -42,7 +58,16 @@ def main(count):
         ours, theirs = own[shared, 1], general[:, 1]
         times = 1e3 * own[:, 0].mean(), 1e3 * general[:, 0].mean()
         better, worse = (int((a < b * (1 - 1e-6)).sum()) for a, b in ((ours, theirs), (theirs, ours)))
-        row(name, *times, times[1] / times[0], count, better, worse)
+        row(
+            name,
+            *times,
+            times[1] / times[0],
+            count,
+            better,
+            worse,
+            100 * (own[:, 2].mean() - 1),
+            100 * (own[:, 2].max() - 1),
+        )
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ Proposals = Generator[Floats, Scored, str | None]
 
 FINEST = 2.0**46  # places along a continuous range
 BATCH = 1000  # designs; fewer take about as long
+NEAR = 1e-10  # the share of the objective that is not worth looking for
 FEWEST = 5  # points on a line
 
 
@@ -44,7 +45,12 @@ class Ladder:
 
 
 def along_lines(
-    space: Space, bases: Floats, column: int, budget: float, complete: Callable[[Floats], Floats] | None = None
+    space: Space,
+    bases: Floats,
+    column: int,
+    budget: float,
+    complete: Callable[[Floats], Floats] | None = None,
+    near: float = NEAR,
 ) -> Generator[Floats, Scored, Floats]:
     """The best design that differs from one of the `bases` in this `column`, and in what `complete` makes follow.
 
@@ -70,14 +76,14 @@ def along_lines(
         with np.errstate(invalid="ignore"):
             least_f, least_v = (2 * each[about].min(axis=1) - each[about].max(axis=1) for each in (f, v))
         least_v = np.maximum(least_v, 0.0)
-        hopeful = (least_v < best[0]) | ((least_v == best[0]) & (least_f < best[1] - 1e-10 * abs(best[1])))
+        hopeful = (least_v < best[0]) | ((least_v == best[0]) & (least_f < best[1] - near * abs(best[1])))
         kept = np.flatnonzero(hopeful & (last - first >= points))
         first, last = places[kept, np.maximum(i[kept] - 1, 0)], places[kept, np.minimum(i[kept] + 1, points - 1)]
         bases = bases[kept]
     return best[2]
 
 
-def through_stock(space: Space, column: int, budget: float) -> Proposals:
+def through_stock(space: Space, column: int, budget: float, near: float = NEAR) -> Proposals:
     """A line along this `column` for every combination of the other variables, if there are few enough."""
     others = [j for j in range(len(space)) if j != column]
     if not 0 < FEWEST * np.prod(space.counts[others]) <= min(budget / 3, 100 * BATCH):
@@ -85,5 +91,5 @@ def through_stock(space: Space, column: int, budget: float) -> Proposals:
     values = [space.variables[j].at(np.arange(space.counts[j])) for j in others]
     bases = np.zeros((int(np.prod(space.counts[others])), len(space)))
     bases[:, others] = np.stack(np.meshgrid(*values), axis=-1).reshape(len(bases), -1)
-    yield from along_lines(space, bases, column, budget)
+    yield from along_lines(space, bases, column, budget, near=near)
     return "every stock size was tried"

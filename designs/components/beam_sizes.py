@@ -30,7 +30,8 @@ class Beam(Protocol):
 
 
 class BeamSizes:
-    def __init__(self, beam: Beam, space: Space) -> None:
+    def __init__(self, beam: Beam, space: Space, near: float = NEAR) -> None:
+        self.near = near
         self.beam, self.space, self.ladders = beam, space, [Ladder(space, column) for column in range(4)]
 
     def proposals(self, budget: float) -> Proposals:
@@ -69,7 +70,7 @@ class BeamSizes:
             if cost.min() < least:
                 best, least = X[:, cost.argmin()], cost.min()
             bound = priced(h0, t0, l, b, t1)[1]
-            kept = np.flatnonzero((bound < least * (1 - NEAR)) & (first < last).any(axis=0))
+            kept = np.flatnonzero((bound < least * (1 - self.near)) & (first < last).any(axis=0))
             # A flat optimum holds ever more boxes, all of nearly one cost.
             most = BOXES // 16 if bound.min() > least * (1 - 1e-4) else BOXES
             kept = _varied(kept[np.argsort(bound[kept])], first, most)

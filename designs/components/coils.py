@@ -4,9 +4,27 @@ d is the wire's diameter, D the mean coil diameter, C = D/d the index and n the 
 Equation numbers are those of Shigley's Mechanical Engineering Design, 10th edition.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from designs.components import Value
+
+
+class Ends(NamedTuple):
+    """Shigley's Table 10-1."""
+
+    dead_coils: int
+    unground: int  # wire diameters that the ends add to the solid length
+
+    def solid_length(self, d: Value, n: Value) -> Value:
+        return d * (n + self.dead_coils + self.unground)
+
+    def pitch(self, d: Value, n: Value, free_length: Value) -> Value:
+        return d + (free_length - self.solid_length(d, n)) / (n + self.dead_coils % 2)
+
+
+ENDS = {"plain": Ends(0, 1), "plain-ground": Ends(1, 0), "squared": Ends(2, 1), "squared-ground": Ends(2, 0)}
 
 
 def bergstraesser(C: Value) -> Value:

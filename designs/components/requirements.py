@@ -2,6 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Collection
+from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, Self
 
@@ -17,10 +19,21 @@ from fea.arrays import Floats
 
 Dimensions = dict[str, Value]
 ROUNDING = 1e-12  # lets a stock size that equals its limit pass
+ROUGH = 5e-4
+ROOM = "spare_length"  # the variable that takes a part off its settled limits
 
 
+@dataclass(frozen=True, kw_only=True)
 class Requirements(ABC):
-    settled: ClassVar[tuple[str, ...]] = ()  # limits that `dimensions` meets by construction
+    steps: ClassVar[tuple[tuple[str, str], ...]] = ()  # the field that holds each step, and the dimension that it fixes
+    eased_by_room: ClassVar[tuple[str, ...]] = ()  # limits; all others are the better for less room
+    ranged: ClassVar[tuple[str, ...]] = ()  # figures whose range within the tolerances is reported
+    rough: bool = False  # only the objective is wanted, and only to within `ROUGH`
+
+    @property
+    def settled(self) -> tuple[str, ...]:
+        """Limits that `dimensions` meets by construction."""
+        return ()
 
     @abstractmethod
     def assess(self, part: Dimensions) -> Assessment: ...
@@ -39,9 +52,13 @@ class Requirements(ABC):
         """These requirements, with any limit that only sizing needs. Raises InputError if they are too few."""
         return self
 
-    def with_room(self) -> Self:
-        """These requirements as tolerances need them: with variables that can take a part off its settled limits."""
+    def with_room(self, varied: Collection[str]) -> Self:
+        """These requirements as tolerances on the `varied` names need them, with any variable `ROOM`."""
         return self
+
+    def fitted(self, part: Dimensions, varied: Collection[str]) -> Dimensions:
+        """The part, with what else may deviate, and under names that start with _ what its assembly holds fixed."""
+        return part
 
     def dimensions(self, design: Dimensions) -> Dimensions:
         """The part that values of the variables stand for."""
@@ -103,3 +120,11 @@ def multiples(lower: float, upper: float, step: float) -> Real:
     first = max(math.ceil(lower / step - 1e-9), 1)
     last = max(math.floor(upper / step + 1e-9), first)
     return Real(float(f"{first * step:.14g}"), float(f"{last * step:.14g}"), step)
+
+
+def rounded_up(value: Value, step: float) -> Value:
+    return np.ceil(value / step - 1e-11) * step if step else value
+
+
+def room(most: float, step: float) -> dict[str, Variable]:
+    return {ROOM: Real(0.0, float(rounded_up(most, step)), step or None)}

@@ -1,48 +1,35 @@
-"""The lightest helical compression spring for given loads and travel."""
+"""What is required of a helical compression spring, and how a given one fares."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, Self
 
 import numpy as np
 
 from designs.components import Value, coils, wires
+from designs.components.coils import ENDS
 from designs.components.limits import Assessment, Figure, Limit, at_least, at_most
-from designs.components.requirements import ROUNDING, Dimensions, Requirements, multiples
-from designs.proposals import Proposals, through_stock
-from designs.space import Space
-from designs.variables import Discrete, Real, Variable
+from designs.components.requirements import ROUNDING, Dimensions, Requirements
 from fea.errors import InputError
 
-
-class Ends(NamedTuple):
-    """Shigley's Table 10-1."""
-
-    dead_coils: int
-    unground: int  # wire diameters that the ends add to the solid length
-
-    def solid_length(self, d: Value, n: Value) -> Value:
-        return d * (n + self.dead_coils + self.unground)
-
-    def pitch(self, d: Value, n: Value, free_length: Value) -> Value:
-        return d + (free_length - self.solid_length(d, n)) / (n + self.dead_coils % 2)
-
-
-ENDS = {"plain": Ends(0, 1), "plain-ground": Ends(1, 0), "squared": Ends(2, 1), "squared-ground": Ends(2, 0)}
 SEATINGS = {"plates": 0.5, "fixed-pivoted": 0.707, "pivoted": 1.0, "clamped-free": 2.0}  # α of Table 10-2
 ZIMMERLI = {False: (241.3e6, 379.2e6), True: (396.4e6, 534.3e6)}  # alternating and mean stress, unpeened and peened
 ZIMMERLI_WIRE = 0.00999  # the data are for wire below 0.01
 TIGHTEST = 2.0  # index
+SLIGHT = 1e-12  # of the largest load, in place of none
 STEEPEST = 12.0  # helix angle in degrees, beyond which the wire bends as well as twists
+
+Found = tuple[list[Limit], list[Figure]]
 
 
 @dataclass(frozen=True, kw_only=True)
-class SpringRequirements(Requirements):
+class SpringLimits(Requirements):
     max_load: float
     min_load: float
     travel: float | None
     rate: float | None
     rate_tolerance: float
+    load_tolerance: float | None
     max_outside_diameter: float | None
     min_inside_diameter: float | None
     max_free_length: float | None
@@ -69,10 +56,8 @@ class SpringRequirements(Requirements):
     max_index: float
     min_coils: float
     max_coils: float
-    coil_step: float
-    roomy: bool = False
 
-    settled = ("force at solid", "least rate", "greatest rate")
+    ranged = ("min load", "max load", "load at solid")
 
     def __post_init__(self) -> None:
         if self.min_load >= self.max_load:
@@ -84,7 +69,7 @@ class SpringRequirements(Requirements):
                 raise InputError(f"{lower}: must not be above {upper}")
         if (self.min_inside_diameter or 0) >= (self.max_outside_diameter or np.inf):
             raise InputError("min_inside_diameter: must be less than max_outside_diameter")
-        E, G = self._moduli(np.array(self.wire_sizes))
+        E, G = self.moduli(np.array(self.wire_sizes))
         if np.any((E < 2 * G) | (E > 3.2 * G)):
             raise InputError("elastic_modulus: must be 2 to 3.2 times shear_modulus, as in any metal")
         if self.cyclic and not self.wire.steel:
@@ -120,37 +105,23 @@ class SpringRequirements(Requirements):
         largest = min(self.wire.largest, ZIMMERLI_WIRE if self.cyclic else np.inf)
         return [d for d in self.wire_sizes if self.wire.smallest * (1 - ROUNDING) <= d <= largest * (1 + ROUNDING)]
 
-    def _moduli(self, d: Value) -> tuple[Value, Value]:
+    def moduli(self, d: Value) -> tuple[Value, Value]:
         E, G = self.wire.moduli(d)
         return self.elastic_modulus or E, self.shear_modulus or G
 
-    def for_sizing(self) -> Self:
-        if not self.wanted_rate:
-            raise InputError("travel: is missing; sizing needs the travel between the two loads, or the rate")
-        if not self.usable_sizes:
-            raise InputError(f"wire_sizes: none is in the range that the data for {self.material} wire cover")
-        return self
-
-    def variables(self) -> dict[str, Variable]:
-        active = multiples(self.min_coils, self.max_coils, self.coil_step)
-        room = {"spare_travel": Real(0.0, 1.0)} if self.roomy else {}
-        return {"wire_diameter": Discrete(self.usable_sizes), "active_coils": active, **room}
-
-    def proposals(self, space: Space, budget: float) -> Proposals:
-        """On one wire, more coils weigh more, and each limit asks either for more of them or for fewer."""
-        return through_stock(space, space.names.index("active_coils"), budget)
-
-    def with_room(self) -> Self:
-        """The rate is stated outright, so that it does not follow a tolerance on a load."""
-        return replace(self, roomy=True, travel=None, rate=self.wanted_rate)
-
-    def dimensions(self, design: Dimensions) -> Dimensions:
-        """The coil diameter gives the rate, and the free length the overrun: a longer spring gains nothing."""
-        d, n, k = design["wire_diameter"], design["active_coils"], self.wanted_rate or np.nan
-        D = np.maximum(np.cbrt(coils.rate(self._moduli(d)[1], d, 1.0, n) / k), TIGHTEST * d)
-        closing = (1 + self.overrun + design.get("spare_travel", 0)) * self.max_load / k
-        free = ENDS[self.ends].solid_length(d, n) + closing
-        return {"wire_diameter": d, "mean_diameter": D, "active_coils": n, "free_length": free}
+    def fitted(self, part: Dimensions, varied: Collection[str]) -> Dimensions:
+        """The assembly is built for the spring as drawn, whose rate and free length fix the working lengths."""
+        d, D, n, free = part.values()
+        (E, G), made = self.moduli(d), dict(part)
+        for key, other, more in (
+            ("outside_diameter", "mean_diameter", d),
+            ("total_coils", "active_coils", ENDS[self.ends].dead_coils),
+        ):
+            if key in varied and other in varied:
+                raise InputError(f"tolerances: give {other} or {key}, not both")
+            if key in varied:
+                made[key] = made.pop(other) + more
+        return made | {"elastic_modulus": E, "shear_modulus": G, "_rate": coils.rate(G, d, D, n), "_free": free}
 
     def tidy(self, part: Dimensions) -> Dimensions:
         d = part["wire_diameter"]
@@ -172,21 +143,28 @@ class SpringRequirements(Requirements):
         ]
 
     def assess(self, part: Dimensions) -> Assessment:
-        d, D, n, free = part.values()
-        ends, (E, G) = ENDS[self.ends], self._moduli(d)
+        d, D, n, free = self.tidy(part).values()
+        ends, fitted = ENDS[self.ends], "_rate" in part
+        E, G = (part["elastic_modulus"], part["shear_modulus"]) if fitted else self.moduli(d)
         k, solid, strength = coils.rate(G, d, D, n), ends.solid_length(d, n), self.wire.strength(d)
         relieved = self.set_removed and not self.cyclic
         K = coils.direct_shear(D / d) if relieved else coils.bergstraesser(D / d)
         yielding = strength * (self.wire.set_removed if relieved else self.wire.as_wound)
-        per_force, at_solid = coils.shear_stress(K, 1.0, d, D), k * (free - solid)
-        installed, loaded = (np.maximum(free - F / k, solid) for F in (self.min_load, self.max_load))
+        per_force = coils.shear_stress(K, 1.0, d, D)
+        at_solid = np.maximum(k * (free - solid), SLIGHT * self.max_load)  # a negative one would pass as ample
+        L1, L2 = (part.get("_free", free) - F / part.get("_rate", k) for F in (self.min_load, self.max_load))
+        F1: Value = np.maximum(k * (free - L1), 0.0) if fitted else self.min_load
+        F2: Value = np.maximum(k * (free - L2), SLIGHT * self.max_load) if fitted else self.max_load
+        closing = np.maximum((1 + self.overrun) * F2, self.max_load)  # a weak spring must still reach the load
+        installed, loaded = np.maximum(L1, solid), np.maximum(L2, solid)
         surge = coils.surge_frequency(k, self.wire.density * coils.wire_volume(d, D, n), self.seating == "clamped-free")
-        buckling, fatigue = self._buckling(E, G, D, free, solid, k), self._fatigue(per_force, strength)
+        buckling = self._buckling(E, G, D, free, np.minimum(closing, at_solid) / k)
+        fatigue = self._fatigue(per_force * F1, per_force * F2, strength)
         least_surge = self.forcing_frequency and self.surge_factor * self.forcing_frequency
         limits = [
-            *at_most("stress at max load", per_force * self.max_load, yielding / self.safety_factor, "stress"),
+            *at_most("stress at max load", per_force * F2, yielding / self.safety_factor, "stress"),
             *at_most("stress at solid", per_force * at_solid, yielding / self.safety_factor, "stress"),
-            *at_least("force at solid", at_solid, (1 + self.overrun) * self.max_load, "force"),
+            *at_least("force at solid", at_solid, closing, "force"),
             *buckling[0],
             *fatigue[0],
             *at_least("surge", surge, least_surge, "frequency"),
@@ -196,6 +174,7 @@ class SpringRequirements(Requirements):
             *at_most("installed length", installed, self.max_installed_length, "length"),
             *at_most("solid length", solid, self.max_solid_length, "length"),
             *self._proportions(k, D / d, n),
+            *(self._loads(F1, F2, L1, free) if fitted else []),
         ]
         figures = [
             Figure("outside diameter", D + d, "length"),
@@ -207,6 +186,9 @@ class SpringRequirements(Requirements):
             Figure("length at min load", installed, "length"),
             Figure("length at max load", loaded, "length"),
             Figure("solid length", solid, "length"),
+            Figure("travel", installed - loaded, "length"),
+            *[Figure("min load", F1, "force"), Figure("max load", F2, "force")] * fitted,
+            Figure("load at solid", at_solid, "force"),
             Figure("tensile strength", strength, "stress"),
             Figure("shear yield strength", yielding, "stress"),
             Figure("shear modulus", G, "stress"),
@@ -217,19 +199,26 @@ class SpringRequirements(Requirements):
         mass = Figure("mass", self.wire.density * coils.wire_volume(d, D, n + ends.dead_coils), "mass")
         return Assessment(mass, limits, figures + buckling[1] + fatigue[1])
 
-    def _buckling(
-        self, E: Value, G: Value, D: Value, free: Value, solid: Value, k: Value
-    ) -> tuple[list[Limit], list[Figure]]:
+    def _loads(self, F1: Value, F2: Value, L1: Value, free: Value) -> list[Limit]:
+        """Weaker loads ease every other limit, so only these keep a spring from passing by doing less."""
+        limits = at_least("free length, to keep a preload", free, L1 if self.min_load else None, "length")
+        for name, load, drawn in ("F1", F1, self.min_load), ("F2", F2, self.max_load):
+            if drawn and (share := self.load_tolerance):
+                limits += at_least(f"least {name}", np.maximum(load, 0.01 * drawn), (1 - share) * drawn, "force")
+                limits += at_most(f"greatest {name}", load, (1 + share) * drawn, "force")
+        return limits
+
+    def _buckling(self, E: Value, G: Value, D: Value, free: Value, shortening: Value) -> Found:
         if self.seating not in SEATINGS:
             return [], []
-        alpha, shortening = SEATINGS[self.seating], np.minimum((1 + self.overrun) * self.max_load / k, free - solid)
+        alpha = SEATINGS[self.seating]
         limits = at_most("buckling", free, coils.buckling_length(E, G, D, alpha, shortening / free), "length")
         return limits, [Figure("free length that never buckles", coils.stable_length(E, G, D, alpha), "length", -1)]
 
-    def _fatigue(self, per_force: Value, strength: Value) -> tuple[list[Limit], list[Figure]]:
+    def _fatigue(self, low: Value, high: Value, strength: Value) -> Found:
         if not self.cyclic:
             return [], []
-        ta, tm = (per_force * (self.max_load + sign * self.min_load) / 2 for sign in (-1, 1))
+        ta, tm = (high - low) / 2, (high + low) / 2
         used = coils.FATIGUE_CRITERIA[self.fatigue](ta, tm, *ZIMMERLI[self.peened], 0.67 * strength)
         figures = [Figure("alternating stress", ta, "stress"), Figure("mean stress", tm, "stress")]
         return at_least("fatigue safety factor", 1 / used, self.fatigue_factor), figures

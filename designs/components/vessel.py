@@ -1,18 +1,21 @@
 """The lightest or cheapest pressure vessel: a cylindrical shell and two equal heads, of stock plate."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from designs.components import Value, shells
+from designs.components.grids import through_steps
 from designs.components.heads import Ellipsoidal, Head, Hemispherical, Torispherical
 from designs.components.limits import Assessment, Figure, Limit, at_least, at_most
-from designs.components.requirements import Dimensions, Requirements, multiples
-from designs.proposals import Proposals, through_stock
+from designs.components.requirements import ROOM, ROUGH, Dimensions, Requirements, multiples, room, rounded_up
+from designs.proposals import NEAR, Ladder, Proposals, through_stock
 from designs.space import Space
 from designs.variables import Discrete, Variable
+from fea.arrays import Floats
 from fea.errors import InputError
 
 TORISPHERICAL_STRESS = 137.8951458633672e6  # UG-32's cap on the allowable stress
@@ -43,13 +46,20 @@ class VesselRequirements(Requirements):
     min_shell_length: float
     max_slenderness: float | None
     diameter_step: float
+    length_step: float
     density: float
     objective: str
     shell_price: float | None
     head_price: float | None
     weld_price: float | None
+    roomy: bool = False
 
-    settled = ("volume", "shell length")
+    steps = (("diameter_step", "inside_diameter"), ("length_step", "shell_length"))
+    eased_by_room = ("volume", "shell length")
+
+    @property
+    def settled(self) -> tuple[str, ...]:
+        return self.eased_by_room
 
     def __post_init__(self) -> None:
         for what, share, strength in (
@@ -109,11 +119,30 @@ class VesselRequirements(Requirements):
             "inside_diameter": multiples(narrowest, widest + self.diameter_step, self.diameter_step),
             "shell_thickness": Discrete(t for t in self.plates if t > self.corrosion_allowance * (1 + 1e-9)),
             "head_thickness": Discrete(t for t in self.plates if self._head_wall(t) > 1e-9 * t),
+            **(room(widest, self.length_step) if self.roomy else {}),
         }
 
+    def with_room(self, varied: Collection[str]) -> Self:
+        shaping = {"volume", "inside_diameter", "shell_length", *["head_thickness"] * (self.head == "torispherical")}
+        return replace(self, roomy=not shaping.isdisjoint(varied))
+
     def proposals(self, space: Space, budget: float) -> Proposals:
-        """On one pair of plates, the limits leave one range of diameters."""
-        return through_stock(space, space.names.index("inside_diameter"), budget)
+        """On one pair of plates, the limits leave one range of diameters. A thicker shell than needed gains nothing."""
+        diameter, shell, head = range(3)
+
+        def with_shell(X: Floats) -> Floats:
+            X[:, shell] = Ladder(space, shell).at_least(np.maximum(*self._shell_plates(X[:, diameter])))
+            return X
+
+        if self.length_step:
+            return through_steps(space, head, diameter, budget, with_shell)
+        return through_stock(space, diameter, budget, ROUGH if self.rough else NEAR)
+
+    def _shell_plates(self, D: Value) -> tuple[Value, Value]:
+        """For the hoop stress and the least wall, and for the axial stress."""
+        P, CA = self.pressure, self.corrosion_allowance
+        hoop = np.maximum(shells.hoop(D / 2 + CA).thickness(P, self._hoop_strength), self.min_wall)
+        return hoop + CA, shells.axial(D / 2 + CA).thickness(P, self._axial_strength) + CA
 
     def _diameter(self, length: float, slenderness: float) -> float:
         """At which a shell of length + slenderness × diameter, with thin heads, holds the volume."""
@@ -124,7 +153,8 @@ class VesselRequirements(Requirements):
         """The shell is as long as the volume needs."""
         D, heads = design["inside_diameter"], 2 * self._head(design).dish().volume
         length = np.maximum(((self.volume or np.nan) - heads) / (np.pi * D**2 / 4), self.min_shell_length)
-        return {"inside_diameter": D, "shell_length": length} | design
+        length = rounded_up(length, self.length_step) + design.get(ROOM, 0)
+        return {"inside_diameter": D, "shell_length": length} | {k: v for k, v in design.items() if k != ROOM}
 
     def special_cases(self) -> list[Dimensions]:
         """Spheres. The problem always holds a shell, whose plate may be thicker than the stock or the space allows."""
@@ -193,16 +223,17 @@ class VesselRequirements(Requirements):
         """Plates as bought. Each is what every limit on it asks, but `shell axial` is that one formula's alone."""
         P, CA, plates = self.pressure, self.corrosion_allowance, {}
         if "shell_thickness" in part:
-            R = part["inside_diameter"] / 2 + CA
-            plates["shell hoop"] = np.maximum(shells.hoop(R).thickness(P, self._hoop_strength), self.min_wall) + CA
-            plates["shell axial"] = shells.axial(R).thickness(P, self._axial_strength) + CA
+            plates["shell hoop"], plates["shell axial"] = self._shell_plates(part["inside_diameter"])
             plates["shell"] = np.maximum(plates["shell hoop"], plates["shell axial"])
         plate = part["head_thickness"]
         for _ in range(100):  # the usual radii of a torispherical head follow its plate
             head = self._head(part | {"head_thickness": plate})
             wall = np.maximum(head.wall(CA).thickness(P, self._head_strength), head.thinnest(CA))
-            plate = (plate + (np.maximum(wall, self.min_wall) + CA) / (1 - self.forming_loss)) / 2
-        return [Figure(f"{name} thickness needed", t, "length", 1) for name, t in (plates | {"head": plate}).items()]
+            plates["head"] = (np.maximum(wall, self.min_wall) + CA) / (1 - self.forming_loss)
+            if not isinstance(head, Torispherical) or np.allclose(plates["head"], plate, 1e-14, 0):
+                break
+            plate = (plate + plates["head"]) / 2
+        return [Figure(f"{name} thickness needed", t, "length", 1) for name, t in plates.items()]
 
     def _totals(self, part: Dimensions, head: Head) -> dict[str, Figure]:
         D, length, th = part["inside_diameter"], part["shell_length"], part["head_thickness"]

@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 
 from designs.components import Value, welds
-from designs.components.beam_sizes import BeamSizes
+from designs.components.beam_sizes import NEAR, BeamSizes
 from designs.components.limits import Assessment, Figure, at_least, at_most
-from designs.components.requirements import Dimensions, Requirements, multiples
+from designs.components.requirements import ROUGH, Dimensions, Requirements, multiples
 from designs.proposals import Proposals
 from designs.space import Space
 from designs.variables import Variable
@@ -38,6 +38,8 @@ class BeamRequirements(Requirements):
     weld_length_step: float
     depth_step: float
     width_step: float
+
+    steps = tuple((f"{name}_step", name) for name in ("weld_size", "weld_length", "depth", "width"))
 
     def __post_init__(self) -> None:
         if not 2 <= self.elastic_modulus / self._G <= 3.2:
@@ -72,7 +74,7 @@ class BeamRequirements(Requirements):
         }
 
     def proposals(self, space: Space, budget: float) -> Proposals:
-        return BeamSizes(self, space).proposals(budget)
+        return BeamSizes(self, space, ROUGH if self.rough else NEAR).proposals(budget)
 
     def least_weld_length(self, h: Floats, t: Floats) -> Floats:
         return welds.weld_length(self.load, self.length, h, t, self.allowable_shear)

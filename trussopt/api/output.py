@@ -21,7 +21,7 @@ def plot(
     `kind` is "deformed", "drawing", "forces", "mode", "buckling", "path", "influence" (with `member=`), "tolerances" or
     "convergence"; by default the one that suits the subject. A Layout also has "layout", "ideal", "buildable" and
     "masses". A truss takes `case=`, `mode=`, `scale=`, `color="utilization"` or `"stress"`, and `labels=True`.
-    Without `ax`, it gets a panel for each case or mode.
+    Without `ax`, it gets a panel for each case or mode. A Part has "sketch", and with tolerances "tolerances".
 
     With a `path` it is saved, and needs no display: as .png, .svg or .pdf, or as a .gif of a deformed shape, a mode or
     buckling in motion.

@@ -50,6 +50,7 @@ class Part(Saved[PartRecord]):
     not_checked: tuple[str, ...]
     search: Search | None
     assessment: Assessment | None
+    ranges: dict[str, tuple[Measure, Measure]]
 
     def sheets(self) -> list[Sheet]:
         """The tables that are shown."""

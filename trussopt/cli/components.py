@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import nullcontext
 from inspect import Parameter, signature
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option, Typer
 
@@ -14,6 +14,9 @@ from trussopt.cli import options as o
 from trussopt.cli.outputs import Outputs
 from trussopt.tasks.parts import keys
 from trussopt.tasks.parts.keys import REQUIRED, Key
+
+if TYPE_CHECKING:
+    from trussopt.tasks.parts.part import PartRecord
 
 size_app = Typer(
     help="Size or check a spring, a pressure vessel or a welded beam.", no_args_is_help=True, rich_markup_mode=None
@@ -30,9 +33,10 @@ check it instead. Try:
 
 
 def _option(key: Key, lead: str = "") -> Parameter:
-    default = key.default
+    default = key.usual or key.default
     if isinstance(default, dict):
         default = "the usual sizes" if key.kind == "lengths" else " or ".join(default.values())
+    default = "on" if default is True else default
     shown = "" if default is None or default is False else f"  [default: {default}]"
     note = "  [needed]" if default is REQUIRED else shown
     choices = f" One of {', '.join(key.kind)}." if isinstance(key.kind, tuple) else ""
@@ -55,13 +59,16 @@ def _register(name: str, kind: str, required: Sequence[Key], part_keys: Sequence
         ] = None,
         json: o.Json = None,
         report: Annotated[Path | None, Option(metavar="FILE", help="Write a calculation report, as HTML.")] = None,
+        plot: o.Plot = None,
+        explain: Annotated[bool, Option("--explain", help="Also list the inputs and the derived values.")] = False,
         **options: Any,
     ) -> None:
         from trussopt.cli import terminal
         from trussopt.exchange.requirements import read_requirements
         from trussopt.reading.text import prefixed
 
-        outputs = Outputs([file], json, report=report)
+        outputs = Outputs([file], json, plot, report=report)
+        outputs.view = "sketch"
         warnings: list[str] = []
         with prefixed(file):
             requirements, dimensions = read_requirements(file, required, part_keys, warnings) if file else ({}, {})
@@ -79,7 +86,7 @@ def _register(name: str, kind: str, required: Sequence[Key], part_keys: Sequence
                 part = component.size(method, seed, max_evaluations, tolerances=tolerances)
         with outputs.written_after(part):
             if not outputs.quiet:
-                _show(part)
+                _show(part.record, explain)
             terminal.warn([*warnings, *part.warnings])
         raise Exit(0 if part.feasible else 1)
 
@@ -93,14 +100,23 @@ def _given(table: Sequence[Key], options: dict[str, Any]) -> dict[str, Any]:
     return {key.name: options[key.name] for key in table if options[key.name] is not None}
 
 
-def _show(part: "trussopt.Part") -> None:
+def _show(part: "PartRecord", explain: bool) -> None:
     from trussopt.cli import terminal
+    from trussopt.views.tables import parts
 
     terminal.say(part.title, "bold")
-    for sheet in part.sheets():
+    terminal.say(part.verdict, "bold green" if part.feasible else "bold red")
+    for sheet in *parts.answer(part), parts.influences(part):
         terminal.show(sheet)
-    terminal.show_assessment(part.record.assessment)
-    terminal.say(f"\n{part.verdict}", "bold green" if part.feasible else "bold red")
+    for line in parts.tolerance_lines(part):
+        terminal.say(line)
+    for sheet in (parts.further(part), parts.inputs(part)) if explain else ():
+        terminal.show(sheet)
+    terminal.say("\nNot checked:", "bold")
+    for line in part.not_checked:
+        terminal.say(f"- {line}")
+    terminal.say()
+    terminal.say(parts.search(part) if explain else parts.defaults(part), "dim")
 
 
 _register(

@@ -8,7 +8,7 @@ from fea.errors import InputError
 from trussopt.reading.documents import check_format, read_document
 from trussopt.tasks.parts.keys import Key
 
-FORMAT = 1
+FORMAT = 2
 
 
 def read_requirements(
@@ -17,7 +17,8 @@ def read_requirements(
     """The requirements and the dimensions, as written. Errors leave the path for the caller to add."""
     document, _ = read_document(path, warnings)
     check_format(document, FORMAT)
-    del document["format"]
+    if document.pop("format") == 1 and any(key.usual for key in keys):
+        document.setdefault("steps", False)  # format 1 gave a spring or a vessel only the steps that it named
     part = document.pop("part", {})
     if not isinstance(part, dict):
         raise InputError(f"part: must be a table of dimensions, not {part!r:.60}")

@@ -48,7 +48,9 @@ def html_of(subject: object) -> str:
         case ComparisonRecord():
             return as_html(studies.comparison(subject))
         case PartRecord():
-            return as_html(parts.sheets(subject)[1:], [subject.title, subject.verdict, *_warned(subject.warnings)])
+            lines = [subject.title, subject.verdict, *_warned(subject.warnings), *parts.tolerance_lines(subject)]
+            rest = parts.influences(subject), parts.further(subject), parts.not_checked(subject)
+            return as_html([*parts.answer(subject), *rest], lines)
         case ExperimentRecord():
             return as_html([experiments.plan_sheet(subject)])
         case FindingsRecord():

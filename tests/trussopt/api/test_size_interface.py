@@ -37,13 +37,13 @@ def size(capsys):
             Spring,
             {"max_load": "88.96443230521 N", "travel": "5.08 cm"},
             {"max_load": "20 lbf", "travel": "2 in"},
-            {"wire_sizes": "1.8, 2, 2.2 mm", "coil_step": 0.5},
+            {"wire_sizes": "1.8, 2, 2.2 mm", "coil_step": 0.5, "diameter_step": "0.1 mm", "length_step": "0.02 in"},
         ),
         (
             Vessel,
             {"pressure": "1.3789514586336 MPa", "volume": "2831.6846592 L"},
             {"pressure": "200 psig", "volume": "100 ft^3"},
-            {"allowable_stress": "138 MPa", "plates": "8, 10, 12 mm", "diameter_step": "4 in"},
+            {"allowable_stress": "138 MPa", "plates": "8, 10, 12 mm", "diameter_step": "4 in", "steps": False},
         ),
         (
             WeldedBeam,
@@ -127,13 +127,29 @@ def test_the_kept_spring_file_is_sized(size):
 def test_the_kept_vessel_file_is_checked_and_options_override_it(size, tmp_path):
     status, out, _ = size("vessel", VESSEL)
     assert status == 0
-    assert "420.168" in out
+    assert "420.1 " in out  # 420.168, on the safe side
     saved, report = tmp_path / "a.json", tmp_path / "a.html"
     status, out, _ = size("vessel", VESSEL, "--shell-thickness", "7/16 in", "--json", saved, "--report", report)
     assert status == 1
     assert json.loads(saved.read_text())["feasible"] is False
     assert "A LIMIT IS NOT MET" in out
     assert "A LIMIT IS NOT MET" in report.read_text(encoding="utf-8")
+
+
+def test_a_file_of_format_1_has_only_the_steps_that_it_names(size, tmp_path):
+    old, asked = (json.loads(size("spring", SPRING, *more, "--json", "-")[1]) for more in ([], ["--steps"]))
+    (path := tmp_path / "a.toml").write_bytes(Path(SPRING).read_bytes().replace(b"format = 1", b"format = 2"))
+    assert (old["inputs"]["length_step"], asked["inputs"]["length_step"]) == ("0 mm", "0.5 mm")
+    assert json.loads(size("spring", path, "--json", "-")[1]) == asked
+    assert "--steps" in size("spring", SPRING)[1]
+
+
+def test_the_verdict_and_the_order_come_first_and_the_search_on_request(size, tmp_path):
+    asked = "spring", "--max-load", "90N", "--travel", "50mm"
+    plain, explained = size(*asked, "--plot", tmp_path / "a.svg")[1], size(*asked, "--explain")[1]
+    assert [line[:8] for line in plain.splitlines()[1:4]] == ["All limi", "", "To order"]
+    assert ("evaluations" in plain, "evaluations" in explained.splitlines()[-1]) == (False, True)
+    assert "Ls, solid" in (tmp_path / "a.svg").read_text(encoding="utf-8")
 
 
 def test_a_flag_can_be_turned_off(size):
@@ -144,7 +160,7 @@ def test_a_flag_can_be_turned_off(size):
     ("text", "options", "message"),
     [
         ('max_load = "1 N"', [], "a.toml: format: is missing"),
-        ("format = 2", [], "is newer than this release"),
+        ("format = 3", [], "is newer than this release"),
         ('format = 1\npressure = "1 bar"', [], "a.toml: unknown key 'pressure'"),
         ('format = 1\nfree_length = "1 in"', [], "belongs under [part]"),
         ('format = 1\nmax_load = "1 N"\n[part]\ntravel = "1 in"', [], "part.travel: is a requirement"),

@@ -33,7 +33,9 @@ def test_shigley_example_10_4(criterion, factor):
 
 
 def test_shigley_example_10_2():
-    spring = Spring(**EXAMPLE_10_2, wire_sizes=".063, .067, .071, .075, .080, .085, .090, .095 in", units="inch")
+    spring = Spring(
+        **EXAMPLE_10_2, wire_sizes=".063, .067, .071, .075, .080, .085, .090, .095 in", units="inch", steps=False
+    )
     part = spring.size()
     expected = {"wire_diameter": 0.08, "mean_diameter": 0.8427, "active_coils": 10.05, "free_length": 3.264}
     assert part.feasible
@@ -58,6 +60,7 @@ def test_sizing_matches_an_enumeration_written_from_the_book():
         max_outside_diameter="25 mm",
         seating="guided",
         coil_step=0.5,
+        steps=False,
     )
     d, n = np.meshgrid(sizes, np.arange(3, 15.1, 0.5))
     D = (77_200 * d**4 / (8 * k * n)) ** (1 / 3)

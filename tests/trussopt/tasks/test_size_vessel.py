@@ -77,7 +77,12 @@ def test_codeware_ellipsoidal_head():
 def test_sizing_matches_an_enumeration_written_from_the_code(objective):
     plates = [6, 8, 10, 12, 14]
     vessel = Vessel(
-        **TANK, **PRICES, objective=objective, corrosion_allowance="2 mm", plates=[f"{t} mm" for t in plates]
+        **TANK,
+        **PRICES,
+        objective=objective,
+        corrosion_allowance="2 mm",
+        plates=[f"{t} mm" for t in plates],
+        steps=False,
     )
     D, ts, th = np.meshgrid(np.linspace(500, 1900, 14_001), plates, plates)
     L, P, SE = (2e9 - np.pi * D**3 / 12) / (np.pi * D**2 / 4), 1.6, 138 * 0.85
@@ -93,7 +98,7 @@ def test_sizing_matches_an_enumeration_written_from_the_code(objective):
 
 def test_a_sphere_has_no_shell_unless_one_is_asked_for():
     tank = TANK | {"head": "hemispherical", "plates": "4, 6, 8 mm"}  # too thin for a shell as wide as the sphere
-    sphere = Vessel(**tank).size()
+    sphere = Vessel(**tank, steps=False).size()
     assert sphere.feasible
     assert sphere.design == pytest.approx(
         {"inside_diameter": 1563.19, "shell_length": 0, "head_thickness": 6}, rel=1e-5

@@ -7,13 +7,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from designs.components.deviations import PartBox
+from designs.components.deviations import PartBox, PartScenarios
 from designs.components.limits import Limit
 from designs.components.requirements import Dimensions, PartProblem, Requirements
 from designs.problem import Problem
 from designs.tolerance.box import Tolerance
-from designs.tolerance.scenarios import Scenarios
-from designs.tolerance.vertices import first_vertices
 from fea.errors import InputError
 from trussopt.reading.frames import plain
 from trussopt.reading.text import prefixed
@@ -21,13 +19,14 @@ from trussopt.reading.tolerances import read_size
 from trussopt.reading.wording import suggestion, text
 from trussopt.search.fitness import Optimizer
 from trussopt.search.methods import as_optimizer
-from trussopt.tasks.assessment import assess_box
 from trussopt.tasks.checks import FEASIBLE_UP_TO, Check
 from trussopt.tasks.optimization import optimize, start_run
-from trussopt.tasks.parts.keys import Key
+from trussopt.tasks.parts.keys import TITLE_BLOCK, Key
 from trussopt.tasks.parts.measures import SYSTEMS, Measure, measure, rounded, unit_size
 from trussopt.tasks.parts.part import PartRecord, Search
 from trussopt.tasks.parts.reading import read, read_one
+from trussopt.tasks.parts.spread import with_tolerances
+from trussopt.tasks.parts.steps import Usual, in_steps, size_in_steps
 
 
 class Component:
@@ -43,8 +42,13 @@ class Component:
         self._given = {name: value for name, value in requirements.items() if value is not None}
         values = read(self._keys, requirements, self._system)
         self._title: str = values.pop("title") or self._name
+        self._title_block = {name: values.pop(name) or "" for name in TITLE_BLOCK}
+        self._stepped: bool = values.pop("steps")
         del values["units"]
         self._requirements = type(self).requirements_type(**values)
+        if not self._stepped:
+            unasked = {key: 0.0 for key, _ in self._requirements.steps if key not in self._given}
+            self._requirements = in_steps(self._requirements, unasked)
         for name, needs in self._idle().items():
             if plain(self._given.get(name)):
                 raise InputError(f"{name}: has no effect without {needs}")
@@ -59,9 +63,21 @@ class Component:
         self, method: str | Optimizer, seed: int, budget: int | None, tolerances: Mapping[str, Any] | None
     ) -> PartRecord:
         requirements, allowed = self._requirements.for_sizing(), self._tolerances(tolerances)
+        usual = {key: step for key, step in self._usual_steps().items() if self._stepped and key not in self._given}
+        quick = as_optimizer(method) is None and budget is None and not allowed
+        return size_in_steps(requirements, usual, partial(self._best, method, seed, allowed), budget, quick)
+
+    def _best(
+        self,
+        method: str | Optimizer,
+        seed: int,
+        allowed: list[Tolerance],
+        requirements: Requirements,
+        budget: int | None,
+    ) -> PartRecord:
         problem: Problem = PartProblem(requirements)
         if allowed:
-            problem = Scenarios(PartBox(requirements, allowed), first_vertices(len(allowed)))
+            problem = PartScenarios(PartBox(requirements, allowed), budget or np.inf)
         result = optimize(start_run(problem, seed, budget), as_optimizer(method))
         search = Search(method=result.method, seed=result.seed, evaluations=result.evaluations, stopped=result.stopped)
         found = requirements.tidy(requirements.dimensions(result.design))
@@ -69,8 +85,10 @@ class Component:
             return self._assessed(self._part(requirements, found, search), requirements, found, allowed)
         part = min([found, *requirements.special_cases()], key=lambda each: _rank(requirements, each))
         stock = [name for name, variable in problem.variables.items() if variable.count]
+        stock += [name for key, name in requirements.steps if getattr(requirements, key)]
         free = {key.name: unit_size(str(key.kind), self._system) for key in self._part_keys if key.name not in stock}
-        return self._part(requirements, rounded(requirements, part, free), search)
+        part = part if requirements.rough else rounded(requirements, part, free)
+        return self._assessed(self._part(requirements, part, search), requirements, part, allowed)
 
     def check(self, dimensions: Mapping[str, Any], tolerances: Mapping[str, Any] | None) -> PartRecord:
         values = read(self._part_keys, dimensions, self._system)
@@ -96,22 +114,17 @@ class Component:
     def _assessed(
         self, part: PartRecord, requirements: Requirements, dimensions: Dimensions, tolerances: list[Tolerance]
     ) -> PartRecord:
+        part = replace(part, warnings=(*part.warnings, *self._tolerance_warnings(bool(tolerances))))
         if not tolerances:
             return part
-        box = PartBox(requirements, tolerances, dimensions)
-        assessment = assess_box(box, box.problem.space.lower)
-        scale = part.objective / assessment.nominal  # the box works in SI, and the part in its own units
         sizes = {t.name: f"±{self._words(t.size, str(self._kinds[t.name]))}" for t in tolerances if not t.relative}
-        influences = (
-            i._replace(tolerance=sizes.get(i.name, i.tolerance), on_objective=scale * i.on_objective)
-            for i in assessment.influences
-        )
-        scaled: dict[str, Any] = {
-            name: scale * getattr(assessment, name) for name in ("nominal", "mean", "deviation", "worst_objective")
-        }
-        assessment = replace(assessment, influences=tuple(influences), **scaled)
-        checks = sorted([*part.checks, assessment.as_check()], key=lambda check: -check.utilization)
-        return replace(part, checks=tuple(checks), assessment=assessment)
+        return with_tolerances(part, PartBox(requirements, tolerances, dimensions), sizes)
+
+    def _usual_steps(self) -> dict[str, Usual]:
+        raise NotImplementedError
+
+    def _tolerance_warnings(self, toleranced: bool) -> list[str]:
+        return []
 
     def _idle(self) -> dict[str, str]:
         """Keys that would be ignored, each with what it needs."""
@@ -164,6 +177,8 @@ class Component:
             not_checked=tuple(requirements.not_checked()),
             search=search,
             given=frozenset(self._given),
+            kind=type(self).__name__,
+            title_block=self._title_block,
         )
 
     def _check(self, limit: Limit) -> Check:
@@ -172,6 +187,7 @@ class Component:
 
     def _inputs(self, requirements: Any) -> dict[str, Any]:
         values = {each.name: getattr(requirements, each.name) for each in fields(requirements)}
+        values["steps"] = self._stepped
         inputs: dict[str, Any] = {}
         for key in self._keys:
             value = values.get(key.name)

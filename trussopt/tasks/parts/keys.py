@@ -18,10 +18,15 @@ class Key:
     zero: bool = False  # may be zero
     within: tuple[float, float] = (0.0, math.inf)
     instead: str = ""  # a key that may be given in its place
+    usual: str = ""  # the step that sizing takes if none is given, in words
 
 
 def _sizes(numbers: str, unit: str) -> tuple[str, ...]:
     return tuple(f"{number} {unit}" for number in numbers.split())
+
+
+def _step(name: str, what: str) -> Key:
+    return Key(name, "length", f"The {what} is a multiple of this; 0 for any.", "0 mm", True, usual="by its size")
 
 
 # Usual sizes. Suppliers' lists differ, so each is only a default.
@@ -42,9 +47,12 @@ PLATES = {
     "metric": _sizes("2 2.5 3 4 5 6 8 10 12 14 16 18 20 22 25 28 30 32 35 40 45 50 55 60 65 70 75 80 90 100", "mm"),
     "inch": tuple(f"{sixteenths}/16 in" for sixteenths in (*range(2, 16), *range(16, 32, 2), *range(32, 65, 4))),
 }
+TITLE_BLOCK = ("project", "author", "checker", "revision")
 _COMMON = (
+    Key("steps", "flag", "Size in the usual steps. Without, only the steps that you give apply.", True),
     Key("units", ("metric", "inch"), "The stock sizes, and the units of the results.", "metric"),
     Key("title", "text", "A heading for the results."),
+    *(Key(name, "text", "For the report's title block.") for name in TITLE_BLOCK),
 )
 _MATERIALS = "music hard-drawn oil-tempered chrome-vanadium chrome-silicon stainless-302 phosphor-bronze custom"
 _ENDS = ("squared-ground", "squared", "plain-ground", "plain")
@@ -57,7 +65,8 @@ SPRING = (
     Key("min_load", "force", "The preload.", "0 N", zero=True),
     Key("travel", "length", "The movement from the least load to the largest. Sizing needs this or the rate."),
     Key("rate", "stiffness", "Force for each unit of travel."),
-    Key("rate_tolerance", "number", "The share by which a checked spring's rate may differ.", 0.05, within=(1e-4, 0.5)),
+    Key("rate_tolerance", "number", "The share by which the rate may differ.", 0.05, within=(1e-4, 0.5)),
+    Key("load_tolerance", "number", "The share by which tolerances may move each working load.", within=(1e-4, 0.9)),
     Key("max_outside_diameter", "length", "Leave your own clearance to the hole."),
     Key("min_inside_diameter", "length", "Leave your own clearance to the rod."),
     Key("max_free_length", "length", "Unloaded."),
@@ -84,7 +93,9 @@ SPRING = (
     Key("max_index", "number", "Mean coil diameter over wire diameter.", 12, within=(3, 30)),
     Key("min_coils", "number", "Active coils.", 3, within=(1, 1000)),
     Key("max_coils", "number", "Active coils.", 15, within=(1, 1000)),
-    Key("coil_step", "number", "Active coils come in multiples of this; 0 for any number.", 0, True, _SHARE),
+    Key("coil_step", "number", "Active coils come in multiples of this; 0 for any.", 0, True, _SHARE, usual="0.25"),
+    _step("diameter_step", "outside diameter"),
+    _step("length_step", "free length"),
     *_COMMON,
 )
 SPRING_PART = (
@@ -116,7 +127,8 @@ VESSEL = (
     Key("max_length", "length", "Over the heads."),
     Key("min_shell_length", "length", "Between the heads.", "0 mm", zero=True),
     Key("max_slenderness", "number", "Shell length over inside diameter. Sizing takes 5 if no length is limited."),
-    Key("diameter_step", "length", "The inside diameter is a multiple of this; 0 for any.", "0 mm", zero=True),
+    _step("diameter_step", "inside diameter"),
+    _step("length_step", "shell length"),
     Key("density", "density", "Of the plate.", "7850 kg/m^3"),
     Key("objective", ("mass", "cost"), "What to minimise. Cost needs the three prices.", "mass"),
     Key("shell_price", "price per mass", "Of rolled shell, such as '2 /kg'."),

@@ -3,11 +3,12 @@
 import re
 
 from designs.components.requirements import Dimensions
-from designs.components.spring import SpringRequirements
+from designs.components.spring_sizes import SpringRequirements
 from designs.components.vessel import VesselRequirements
 from designs.components.welded_beam import BeamRequirements
 from trussopt.tasks.parts import keys
 from trussopt.tasks.parts.component import Component
+from trussopt.tasks.parts.steps import FRACTIONS, INCHES, MILLIMETRES, TURNS, Usual
 
 
 class Spring(Component):
@@ -20,6 +21,18 @@ class Spring(Component):
         idle = {} if spring.cyclic else dict.fromkeys(("fatigue_factor", "peened"), "a criterion for `fatigue`")
         idle |= {} if spring.wanted_rate else {"rate_tolerance": "travel or rate"}
         return idle | ({} if spring.forcing_frequency else {"surge_factor": "forcing_frequency"})
+
+    def _usual_steps(self) -> dict[str, Usual]:
+        spring, rungs = self._requirements, MILLIMETRES if self._system == "metric" else INCHES
+        return {
+            "coil_step": Usual(TURNS, 1),
+            "diameter_step": Usual(rungs, spring.likely_diameter / 150),  # which moves the rate by 2 % or so
+            "length_step": Usual(rungs, spring.deflection / 40),
+        }
+
+    def _tolerance_warnings(self, toleranced: bool) -> list[str]:
+        idle = self._requirements.load_tolerance and not toleranced
+        return ["load_tolerance was not checked, since no tolerances were given"] if idle else []
 
     def _sizing_warnings(self, part: Dimensions, feasible: bool) -> list[str]:
         spring = self._requirements
@@ -38,6 +51,11 @@ class Vessel(Component):
     def _idle(self) -> dict[str, str]:
         return {} if self._requirements.head == "torispherical" else {"knuckle_ratio": "a torispherical head"}
 
+    def _usual_steps(self) -> dict[str, Usual]:
+        side = (self._requirements.volume or 0.0) ** (1 / 3)
+        usual = Usual(MILLIMETRES if self._system == "metric" else FRACTIONS, side / 60)
+        return {"diameter_step": usual, "length_step": usual}
+
     def _input_warnings(self) -> list[str]:
         gallons = re.search(r"\d ?k?gal", str(self._given.get("volume"))) and self._system == "metric"
         warning = "the volume was read in US gallons, a sixth smaller than British ones; write US_gal or UK_gal"
@@ -47,3 +65,7 @@ class Vessel(Component):
 class WeldedBeam(Component):
     _name, _keys, _part_keys = "Welded beam", keys.BEAM, keys.BEAM_PART
     requirements_type = BeamRequirements
+
+    def _usual_steps(self) -> dict[str, Usual]:
+        rungs = MILLIMETRES if self._system == "metric" else FRACTIONS
+        return {key: Usual(rungs, getattr(self._requirements, key)) for key, _ in self._requirements.steps}

@@ -21,7 +21,7 @@ _KINDS = {
     "price per volume": ("/cm^3", "/in^3"),
 }
 SYSTEMS = {name: {kind: units[i] for kind, units in _KINDS.items()} for i, name in enumerate(("metric", "inch"))}
-DIGITS = 6  # as many as a table shows
+DIGITS = 6  # of a size that comes in no step
 REACH = 6  # steps of the last digit, either way
 
 
@@ -29,6 +29,7 @@ class Measure(float):
     """A number that remembers its unit, so that a result can be given back as an input."""
 
     unit = ""
+    side = 0  # 1 if it is safe to round it up, and -1 if down
 
 
 def unit_size(kind: str, system: str) -> float:
@@ -38,7 +39,7 @@ def unit_size(kind: str, system: str) -> float:
 def measure(value: float, kind: str, system: str, side: int = 0) -> Measure:
     """From SI, without the last digits' noise that would turn 0.08 in into 0.08000000000000002."""
     stated = Measure(f"{to_side(value / unit_size(kind, system), side):.14g}")
-    stated.unit = SYSTEMS[system].get(kind, "")
+    stated.unit, stated.side = SYSTEMS[system].get(kind, ""), side
     return stated
 
 
@@ -56,11 +57,11 @@ def rounded(requirements: Requirements, part: Dimensions, units: Mapping[str, fl
     return part | {name: float(values[best]) for name, values in grid.items()} if distance[best] < np.inf else part
 
 
-def to_side(value: float, side: int) -> float:
-    """With the digits that a table shows: upwards if `side` is 1, and downwards if it is -1."""
+def to_side(value: float, side: int, digits: int = DIGITS) -> float:
+    """To so many digits: upwards if `side` is 1, and downwards if it is -1."""
     if not side or not 0 < value < np.inf:
         return value
-    step = 10.0 ** (np.floor(np.log10(value)) - DIGITS + 1)
+    step = 10.0 ** (np.floor(np.log10(value)) - digits + 1)
     return float(f"{side * np.ceil(side * value / step - 1e-6) * step:.14g}")
 
 

@@ -1,7 +1,7 @@
 """A part that was sized or checked."""
 
 from dataclasses import dataclass, field
-from typing import Any, TypedDict
+from typing import Any, NamedTuple, TypedDict
 
 from trussopt.reading.wording import Utilization
 from trussopt.tasks.assessment import AssessmentRecord
@@ -16,6 +16,15 @@ class Search(TypedDict):
     seed: int
     evaluations: int
     stopped: str
+
+
+class Spread(NamedTuple):
+    """What the tolerances do."""
+
+    worst: dict[str, float]  # each limit's highest utilisation at a vertex
+    ranges: dict[str, tuple[Measure, Measure]]
+    effects: dict[str, dict[str, Measure]]  # on each figure that has a range, of each tolerance alone, either way
+    rises: dict[str, tuple[str, float]]  # the utilisation that each tolerance alone raises most, and by how much
 
 
 @dataclass(frozen=True)
@@ -33,6 +42,20 @@ class PartRecord:
     search: Search | None = field(repr=False)  # None for a part that was given
     given: frozenset[str] = field(repr=False)  # the inputs that are not defaults
     assessment: AssessmentRecord | None = field(default=None, repr=False)  # where there are tolerances
+    spread: Spread | None = field(default=None, repr=False)  # likewise
+    kind: str = field(default="", repr=False)  # Spring, Vessel or WeldedBeam
+    title_block: dict[str, str] = field(default_factory=dict, repr=False)
+    without_steps: Measure | None = field(default=None, repr=False)  # the best objective, where that was sought
+
+    @property
+    def steps(self) -> dict[str, Measure]:
+        """Those that sizing took, by their keys."""
+        return {key: step for key, step in self.inputs.items() if self.search and key.endswith("_step") and step}
+
+    @property
+    def ranges(self) -> dict[str, tuple[Measure, Measure]]:
+        """The least and the greatest of each of a spring's loads, within the tolerances."""
+        return self.spread.ranges if self.spread else {}
 
     @property
     def feasible(self) -> bool:
@@ -61,6 +84,9 @@ class PartRecord:
             "warnings": list(self.warnings),
             "not_checked": list(self.not_checked),
             **({"assessment": self.assessment.to_dict()} if self.assessment else {}),
+            **({"ranges": {name: [*map(float, ends)] for name, ends in self.ranges.items()}} if self.ranges else {}),
+            **({"objective_without_steps": float(self.without_steps)} if self.without_steps else {}),
+            **{key: value for key, value in self.title_block.items() if value},
             "search": self.search and dict(self.search),
         }
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from typing import Any
 
 from fea.errors import InputError
@@ -9,7 +10,7 @@ from trussopt.reading.frames import plain
 from trussopt.reading.text import prefixed
 from trussopt.reading.units import Units, decimal
 from trussopt.reading.wording import suggestion
-from trussopt.tasks.parts.keys import REQUIRED, Key
+from trussopt.tasks.parts.keys import REQUIRED, TITLE_BLOCK, Key
 from trussopt.tasks.parts.measures import SYSTEMS
 
 MOST_SIZES = 1000
@@ -24,13 +25,16 @@ def read(keys: Sequence[Key], given: Mapping[str, Any], system: str) -> dict[str
     for name in given:
         if name not in names:
             raise InputError(f"unknown key {name!r}{suggestion(name, names)}")
-    values = {}
+    values: dict[str, Any] = {}
     for key in keys:
         value, other = given.get(key.name), given.get(key.instead)
         if value is not None and other is not None:
             raise InputError(f"give {key.name} or {key.instead}, not both")
         if value is None and other is None:
             value = key.default[system] if isinstance(key.default, dict) else key.default
+            if key.kind == "lengths":
+                values[key.name] = _usual_lengths(value)
+                continue
         with prefixed(key.name):
             if value is REQUIRED:
                 raise InputError("is missing" + f"; give it, or {key.instead}" * bool(key.instead))
@@ -45,6 +49,8 @@ def read_one(key: Key, value: Any) -> Any:
         if choice not in key.kind:
             raise InputError(f"there is no choice {value!r:.60}{suggestion(value, key.kind)}")
         return choice
+    if key.name in TITLE_BLOCK and type(value) is int:
+        return str(value)
     if key.kind in ("flag", "text"):
         if not isinstance(value, bool if key.kind == "flag" else str):
             raise InputError(f"must be {'true or false' if key.kind == 'flag' else 'text'}, not {value!r:.60}")
@@ -76,6 +82,11 @@ def _in_si(value: Any, kind: str) -> float:
         examples = dict.fromkeys(f"'{number:g} {system[kind]}'" for system in SYSTEMS.values())
         raise InputError(f"{value!r} needs its unit, as in {' or '.join(examples)}")
     return number
+
+
+@cache
+def _usual_lengths(sizes: tuple[str, ...]) -> tuple[float, ...]:
+    return _lengths(sizes)
 
 
 def _lengths(value: Any) -> tuple[float, ...]:

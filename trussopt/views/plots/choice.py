@@ -22,6 +22,7 @@ from trussopt.tasks.trials import ComparisonRecord
 from trussopt.views.plots import charts, curves, effects, layouts, shapes
 from trussopt.views.plots.canvas import Canvas
 from trussopt.views.plots.drafting import pages
+from trussopt.views.plots.sketches import sketch
 from trussopt.views.plots.suffixes import check_suffix
 
 Drawing = tuple[Callable[..., Any], Any]
@@ -52,8 +53,8 @@ def _drawings(subject: object) -> dict[str, Drawing]:
         }
         first = {kind: (each, subject) for kind, each in laid.items() if isinstance(subject, LayoutRecord)}
         return first | (_drawings(own) if own else {}) | {"convergence": (charts.convergence, subject)}
-    if isinstance(subject, PartRecord) and subject.assessment:
-        return _drawings(subject.assessment)
+    if isinstance(subject, PartRecord):
+        return (_drawings(subject.assessment) if subject.assessment else {}) | {"sketch": (sketch, subject)}
     if isinstance(subject, FindingsRecord):
         return {"effects": (effects.effects_chart, subject)}
     if isinstance(subject, FrontRecord):

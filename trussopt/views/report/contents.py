@@ -31,7 +31,7 @@ def report_of(subject: object) -> Report:
         report = _truss(subject.analysis, subject) if subject.analysis else _problem(subject)
         met = (subject.analysis or subject).feasible
     elif isinstance(subject, PartRecord):
-        report, met = part_report(subject), subject.feasible
+        return part_report(subject)
     else:
         raise InputError(f"report: cannot report on {kind_of(subject)}; give an analysis, a result or a sized part")
     return _with_tolerances(report, subject.assessment, met) if subject.assessment else report
