@@ -139,7 +139,7 @@ def test_the_kept_vessel_file_is_checked_and_options_override_it(size, tmp_path)
 def test_a_file_of_format_1_has_only_the_steps_that_it_names(size, tmp_path):
     old, asked = (json.loads(size("spring", SPRING, *more, "--json", "-")[1]) for more in ([], ["--steps"]))
     (path := tmp_path / "a.toml").write_bytes(Path(SPRING).read_bytes().replace(b"format = 1", b"format = 2"))
-    assert (old["inputs"]["length_step"], asked["inputs"]["length_step"]) == ("0 mm", "0.5 mm")
+    assert (old["inputs"]["length_step"], asked["inputs"]["length_step"]) == ("0 mm", "0.1 mm")
     assert json.loads(size("spring", path, "--json", "-")[1]) == asked
     assert "--steps" in size("spring", SPRING)[1]
 

@@ -39,7 +39,7 @@ def mass(d, D, n):
 
 
 @pytest.mark.parametrize(
-    ("given", "outside_step", "free_step"), [({}, 0.1, 0.5), ({"diameter_step": "1 mm", "length_step": "2 mm"}, 1, 2)]
+    ("given", "outside_step", "free_step"), [({}, 0.1, 0.1), ({"diameter_step": "1 mm", "length_step": "2 mm"}, 1, 2)]
 )
 def test_a_spring_is_the_lightest_on_the_steps(given, outside_step, free_step):
     part, ideal = Spring(**VALVE, **given).size(), Spring(**VALVE, steps=False).size()
@@ -55,7 +55,7 @@ def test_a_spring_is_the_lightest_on_the_steps(given, outside_step, free_step):
 
 def test_a_spring_with_tolerances_is_the_lightest_on_the_steps():
     part = Spring(**VALVE, load_tolerance=0.15).size(tolerances={"free_length": "2%", "wire_diameter": "0.01 mm"})
-    d, D, n, free = springs(0.1, 0.5)
+    d, D, n, free = springs(0.1, 0.1)
     fits = passes(d, D, n, free, 155)
     for longer, thicker in itertools.product((0.98, 1.02), (-0.01, 0.01)):
         F1, F2 = (rate(d + thicker, D, n) * (longer * free - (free - F / rate(d, D, n))) for F in (60, 155))
@@ -82,8 +82,8 @@ def test_the_usual_steps_suit_the_size_and_the_units():
     def steps(part):
         return part.inputs["diameter_step"], part.inputs["length_step"]
 
-    assert steps(Spring(max_load="2 N", travel="5 mm").size()) == (0.01, 0.1)
-    assert steps(Spring(max_load="20 lbf", travel="2 in", units="inch").size()) == (0.001, 0.05)
+    assert steps(Spring(max_load="2 N", travel="5 mm").size()) == (0.01, 0.05)
+    assert steps(Spring(max_load="20 lbf", travel="2 in", units="inch").size()) == (0.001, 0.01)
     assert steps(Vessel(**TANK, units="inch").size()) == (0.5, 0.5)
 
 
@@ -113,6 +113,6 @@ def test_a_step_that_was_given_is_kept_and_blamed():
 
 
 def test_one_step_may_be_switched_off():
-    part, usual = Spring(**VALVE, coil_step=0).size(), Spring(**VALVE).size()
+    part, usual = (Spring(**VALVE, length_step="0.5 mm", **more).size() for more in ({"coil_step": 0}, {}))
     assert (part.feasible, part.design["free_length"] % 0.5) == (True, 0)
     assert part.objective < usual.objective

@@ -27,7 +27,7 @@ class Spring(Component):
         return {
             "coil_step": Usual(TURNS, 1),
             "diameter_step": Usual(rungs, spring.likely_diameter / 150),  # which moves the rate by 2 % or so
-            "length_step": Usual(rungs, spring.deflection / 40),
+            "length_step": Usual(rungs, spring.deflection / 100),
         }
 
     def _tolerance_warnings(self, toleranced: bool) -> list[str]:
