@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MOST_ROWS = 2000  # of one table
-WHOLE_UP_TO = 150  # rows; a longer table is folded away, and only its leading rows print
+WHOLE_UP_TO = 200  # rows; a longer table is folded away, and only its leading rows print
 MOST_PRINTED = 40
 BLOCK, NARROW = 40, 5  # a table of so few columns is set in blocks of so many rows, side by side
 SCRIPTS = ("camera.js", "palette.js", "drawing.js", "hover.js", "viewer.js")
@@ -95,8 +95,9 @@ def _blocks(sheet: Sheet) -> list[range]:
 
 def _footer(report: Report) -> str:
     revision = report.title_block.get("revision")
-    parts = report.title_block.get("project"), report.title, revision and f"revision {revision}"
-    return " · ".join(each if len(each) <= 50 else f"{each[:49]}…" for each in parts if each)
+    parts = [*filter(None, [report.title_block.get("project"), report.title, revision and f"revision {revision}"])]
+    most = 100 // min(len(parts) or 1, 2)
+    return " · ".join(each if len(each) <= most else f"{each[: most - 1]}…" for each in parts)
 
 
 def _css_text(text: str) -> str:
