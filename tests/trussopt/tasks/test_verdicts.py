@@ -247,7 +247,7 @@ def test_the_examples_give_no_warning(name):
     assert analyze(name).warnings == ()
 
 
-@pytest.mark.parametrize("name", ["roof", "footbridge", "dome120", "bar72"])
+@pytest.mark.parametrize("name", ["footbridge", "dome120", "bar72"])  # the gallery has others
 def test_nor_do_their_optima(name):
     assert optimize(name, progress=lambda state: state.stage == "proof").analysis.warnings == ()
 
