@@ -20,6 +20,7 @@ nitpicky = True
 default_role = "literal"
 highlight_language = "none"
 myst_heading_anchors = 3
+smartquotes_action = "D"  # dashes only, so that a quoted string can be copied
 
 autodoc_typehints = "none"  # they name internal types
 autodoc_member_order = "bysource"

@@ -34,6 +34,7 @@ class Part(Saved[PartRecord]):
         not_checked: What no limit covers.
         search: How the search ended, if there was one.
         assessment: How it fares under tolerances, if there are any.
+        ranges: Under tolerances, the least and most of a spring's `min_load`, `max_load` and `load_at_solid`.
     """
 
     title: str
