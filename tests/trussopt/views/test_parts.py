@@ -38,7 +38,7 @@ def beam(length, *sizes):
         (vessel, ("ellipsoidal", 100.123, 30_000, 4, 4)),
         (vessel, ("torispherical", 1234.5, 20, 60, 90)),
         (vessel, ("hemispherical", 1000, 0, 8, 8)),
-        (beam, (5000, 3, 12, 20, 5)),
+        (beam, (5000, 3.123456789, 12, 20, 5)),
         (beam, (50, 30.1234, 900, 50, 50)),
         (beam, (50, 6.12345, 5, 50, 45)),
     ],

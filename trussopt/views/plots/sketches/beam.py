@@ -1,7 +1,7 @@
 """A welded beam from the side, and from its tip."""
 
 from trussopt.tasks.parts.part import PartRecord
-from trussopt.views.plots.sketches.paper import Paper
+from trussopt.views.plots.sketches.paper import LETTER, Paper
 from trussopt.views.tables.measures import exact, words
 
 LEFT, LONGEST, TALLEST, WIDEST, AXIS = 1.0, 3.7, 1.15, 0.6, 1.68
@@ -30,7 +30,9 @@ def draw(paper: Paper, part: PartRecord) -> str:
     paper.across((left, below), (tip, below), below - 0.26, paper.size("bar_length"))
     paper.arrow((tip, above), (tip, high), bold=1.6)
     paper.write(tip + 0.08, above, f"P = {words(part.inputs['load'])}", "left")
-    paper.leader((left + l / 2, high + h), (left + l / 2 - 0.1, above + 0.12), f"leg {paper.size('weld_size')}", -1)
+    x, text = left + l / 2, f"leg {paper.size('weld_size')}"
+    side = -1 if x > LETTER * len(text) + 0.25 else 1
+    paper.leader((x, high + h), (x + 0.1 * side, above + 0.12), text, side)
     paper.upright((END_VIEW + b, low), (END_VIEW + b, high), END_VIEW + max(b, h) + 0.25, paper.size("depth"))
     paper.across((END_VIEW, low - h), (END_VIEW + b, low), below - 0.26, paper.size("width"))
     return "Side and end views. The two fillet welds are black, and the support is grey."
