@@ -7,6 +7,17 @@ os.environ["MPLBACKEND"] = "Agg"
 import pytest
 
 
+def pytest_addoption(parser):
+    parser.addoption("--check-indices", action="store_true", help="make compiled code check every index")
+
+
+def pytest_configure(config):
+    if config.getoption("--check-indices"):
+        from fea.machine import entry
+
+        entry.CHECKED = True
+
+
 def pytest_collection_finish():
     """The modules and the tests last the whole run, so the collector need not keep going through them."""
     gc.freeze()

@@ -55,7 +55,7 @@ def factorize(K: Rows, sky: Skyline, inverse: Rows) -> Lanes:
             pivot -= multiplier * row[j]
             row[j] = multiplier
         inverse[i] = 1.0 / pivot
-        least = if_less(least, pivot, least, pivot)
+        least = if_less(pivot, least, pivot, least) + 0.0 * pivot  # a NaN stays, whatever sound rows follow
     return least / largest
 
 

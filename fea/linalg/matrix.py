@@ -30,13 +30,15 @@ class Matrix:
     def __matmul__(self, x: Floats) -> Floats:
         if self.pattern.banded:
             return self.sparse @ x
+        if len(x) != self.pattern.size:
+            raise ValueError(f"{len(x)} rows are given for {self.pattern.size} unknowns")
         given, parts = x.reshape(len(x), -1), []
         links = self.pattern.ends, self.pattern.equations, range(self.blocks.shape[1])
         for start in range(0, given.shape[1], fronts.WIDTH):
             part = given[:, start : start + fronts.WIDTH]
             whole = np.pad(part, ((0, 0), (0, missing))) if (missing := fronts.WIDTH - part.shape[1]) else part
             out = np.zeros(whole.shape)
-            fronts.multiply(*links, self.blocks, np.ascontiguousarray(whole, float), out)
+            fronts.multiply(*links, np.ascontiguousarray(self.blocks), np.ascontiguousarray(whole, float), out)
             parts.append(out[:, : part.shape[1]])
         return (parts[0] if len(parts) == 1 else np.hstack([given[:, :0], *parts])).reshape(x.shape)
 

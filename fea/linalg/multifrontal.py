@@ -116,6 +116,8 @@ class FrontalFactor:
 
     def _substitute(self, b: Floats, *steps: EntryPoint) -> Floats:
         tree, columns = self._branches.tree, b.reshape(len(b), -1)
+        if len(b) != len(tree.order):
+            raise ValueError(f"{len(b)} rows are given for {len(tree.order)} unknowns")
         try:
             space = self._spare.pop()
         except IndexError:

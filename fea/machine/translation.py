@@ -3,6 +3,7 @@
 It may use assignments, `if`, `for` over a range, `break`, `continue`, arithmetic, `min`, `max`, `len`, and one `return`
 at its end. Both sides of `and`, `or` and `x if c else y` are worked out. A call of a `compiled` function is written
 out in place. Any other call is made while translating, and so are an `if` on a constant and a loop over a tuple.
+What would mean something else than in Python is refused, but for an index that turns out negative or too large.
 """
 
 import ast
@@ -12,6 +13,7 @@ import operator
 import sys
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cache, reduce
 from typing import Any, TypeVar
 
@@ -27,7 +29,6 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.FloorDiv: operator.floordiv,
     ast.Mod: operator.mod,
     ast.USub: operator.neg,
-    ast.Not: lambda x: x == 0 if isinstance(x, Value) else not x,
     ast.And: operator.and_,
     ast.Or: operator.or_,
     ast.Lt: operator.lt,
@@ -42,29 +43,37 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
 _BUILTINS = vars(builtins) | {
     "min": lambda a, b: choose(b < a, b, a),
     "max": lambda a, b: choose(a < b, b, a),
-    "len": lambda x: x.shape[0] if isinstance(x, View) else len(x),
+    "len": lambda x: x.shape[0] if isinstance(x, View) and x.shape else len(x),
 }
 
 
 def compiled(function: F) -> F:
     """Marks a function, at the top level of its module, that other compiled ones call."""
     vars(function)["compiled"] = True
+    with suppress(OSError):
+        _source(function.__module__)
     return function
 
 
 @cache
+def _source(module: str) -> str:
+    """Read on import. By the time of a call, an upgrade may have put other loops in the file."""
+    return inspect.getsource(sys.modules[module])
+
+
+@cache
 def _definitions(module: str) -> dict[str, ast.FunctionDef]:
-    tree = ast.parse(inspect.getsource(sys.modules[module]))
+    tree = ast.parse(_source(module))
     return {node.name: node for node in tree.body if isinstance(node, ast.FunctionDef)}
 
 
 @cache
-def _variables(definition: ast.FunctionDef) -> set[str]:
-    """The names that are assigned more than once. The rest need no place in memory."""
+def _variables(definition: ast.FunctionDef) -> Counter[str]:
+    """How often each name is assigned. Once needs no place in memory."""
     nodes = list(ast.walk(definition))
     names = Counter(n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store))
     names.update(each.arg for each in definition.args.args)
-    return {name for name, times in names.items() if times > 1}
+    return names
 
 
 def translate(listing: Listing, function: Callable[..., Any], arguments: Sequence[Any]) -> Any:
@@ -82,19 +91,23 @@ def translate(listing: Listing, function: Callable[..., Any], arguments: Sequenc
 
 
 class _Call:
-    def __init__(self, listing: Listing, outside: dict[str, Any], variables: set[str]) -> None:
+    def __init__(self, listing: Listing, outside: dict[str, Any], variables: Counter[str]) -> None:
         self.listing, self.outside, self.variables = listing, outside, variables
         self.scopes: list[dict[str, Any]] = [{}]  # what a loop or branch names is forgotten at its end
         self.slots: dict[str, View] = {}
-        self.loops: list[tuple[str, str]] = []  # where `continue` and `break` lead
+        self.spent: set[str] = set()  # the variables that a loop has since counted with
+        self.loops: list[tuple[str, ...]] = []  # where `continue` and `break` lead
 
     def block(self, statements: Sequence[ast.stmt]) -> None:
         for node in statements:
+            outer, self.listing.place = self.listing.place, f"{self.outside['__name__']}, line {node.lineno}"
             try:
                 self._statement(node)
             except TypeError as error:
-                error.add_note(f"{self.outside['__name__']}, line {node.lineno}")
+                error.add_note(self.listing.place)
                 raise
+            finally:
+                self.listing.place = outer
 
     def _statement(self, node: ast.stmt) -> None:
         match node:
@@ -111,14 +124,19 @@ class _Call:
             case ast.For(ast.Name(name), ast.Call(ast.Name("range"), limits), body, []):
                 self._loop(name, body, *([0] * (len(limits) == 1)), *map(self.evaluate, limits))
             case ast.For(ast.Name(name), items, body, []):
+                self.loops.append(())
                 for item in self.evaluate(items):
                     self._within(body, {name: item})
-            case ast.Continue() | ast.Break():
+                self.loops.pop()
+            case ast.Continue() | ast.Break() if self.loops[-1]:
                 self._jump(self.loops[-1][isinstance(node, ast.Break)], self.listing.name())
             case _:
                 raise TypeError(f"cannot compile {ast.unparse(node)}")
 
     def _within(self, body: Sequence[ast.stmt], names: dict[str, Any]) -> None:
+        if any(name in scope for name in names for scope in self.scopes[1:]):
+            raise TypeError(f"{', '.join(names)} cannot change here")
+        self.spent.update(names)
         self.scopes.append(names)
         self.block(body)
         self.scopes.pop()
@@ -159,18 +177,22 @@ class _Call:
                     self.assign(each, part)
             case ast.Subscript(array, index):
                 self.evaluate(array)[self.evaluate(index)] = value
-            case ast.Name(name) if name in self.variables and isinstance(value, Value | int | float):
+            case ast.Name(name) if self.variables[name] > 1 and isinstance(value, Value | int | float):
                 if any(name in scope for scope in self.scopes):
                     raise TypeError(f"{name} cannot change here")
                 if name not in self.slots:
                     self.slots[name] = self.listing.variable(kind_of(value))
                 self.slots[name][0] = value
+                self.spent.discard(name)
             case ast.Name(name) if not any(name in scope for scope in self.scopes[:-1]):
                 self.scopes[-1][name] = value
             case _:
                 raise TypeError(f"{ast.unparse(target)} cannot change here")
 
     def _truth(self, node: ast.expr) -> Any:
+        match node:
+            case ast.BoolOp(op, parts):
+                return reduce(_OPERATORS[type(op)], map(self._truth, parts))
         x = self.evaluate(node)
         return bool(x) if not isinstance(x, Value) else x if x.kind == FLAG else x != 0
 
@@ -182,8 +204,10 @@ class _Call:
                 for scope in reversed(self.scopes):
                     if name in scope:
                         return scope[name]
-                if name in self.slots:
+                if name in self.slots and name not in self.spent:
                     return self.slots[name][0]
+                if name in self.variables:
+                    raise TypeError(f"{name} is not known here")
                 return self.outside[name] if name in self.outside else _BUILTINS[name]
             case ast.Tuple(items):
                 return tuple(map(self.evaluate, items))
@@ -193,10 +217,15 @@ class _Call:
                 return self.evaluate(array)[self.evaluate(index)]
             case ast.BinOp(left, op, right) | ast.Compare(left, [op], [right]):
                 return _OPERATORS[type(op)](self.evaluate(left), self.evaluate(right))
+            case ast.UnaryOp(ast.Not(), operand):
+                return self._truth(operand) == 0
             case ast.UnaryOp(op, operand):
                 return _OPERATORS[type(op)](self.evaluate(operand))
             case ast.BoolOp(op, parts):
-                return reduce(_OPERATORS[type(op)], map(self._truth, parts))
+                flags = [self.evaluate(part) for part in parts]
+                if any(kind_of(each) != FLAG for each in flags):
+                    raise TypeError(f"{ast.unparse(node)} would be true or false, and not one of its sides")
+                return reduce(_OPERATORS[type(op)], flags)
             case ast.IfExp(test, then, otherwise):
                 if isinstance(condition := self._truth(test), Value):
                     return choose(condition, self.evaluate(then), self.evaluate(otherwise))

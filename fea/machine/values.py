@@ -4,9 +4,11 @@ import struct
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import count
+from numbers import Integral
 from typing import Any
 
 FLAG, WHOLE, REAL = "i1", "i64", "double"
+STRAYED = -(2**62)  # what checked code returns, less the number of the access that was out of range
 
 
 def lanes(width: int) -> str:
@@ -14,10 +16,16 @@ def lanes(width: int) -> str:
     return f"<{width} x double>"
 
 
-class Listing:
-    """The text of one function."""
+def _width(kind: str) -> int:
+    return int(kind[1:].split()[0]) if kind[0] == "<" else 1
 
-    def __init__(self) -> None:
+
+class Listing:
+    """The text of one function. If it is `checked`, it returns at the first index that is out of range."""
+
+    def __init__(self, checked: bool = False) -> None:
+        self.checked, self.place = checked, ""  # in the source
+        self.checks: list[str] = []  # the place of each
         self.slots: list[str] = []
         self.lines: list[str] = []
         self.declarations: dict[str, None] = {}
@@ -30,6 +38,11 @@ class Listing:
         self.lines.append(f"%{(name := self.name())} = {instruction}")
         return Value(self, kind, f"%{name}")
 
+    def require(self, condition: "Value") -> None:
+        good, bad, code = self.name(), self.name(), STRAYED - len(self.checks)
+        self.lines += [f"br {condition}, label %{good}, label %{bad}", f"{bad}:", f"ret i64 {code}", f"{good}:"]
+        self.checks.append(self.place)
+
     def variable(self, kind: str) -> "View":
         self.slots.append(f"%{(name := self.name())} = alloca {kind}")
         return View(Value(self, f"{kind}*", f"%{name}"), kind)
@@ -37,7 +50,9 @@ class Listing:
     def cast(self, x: Any, kind: str) -> "Value":
         """Only ever to a wider kind."""
         if not isinstance(x, Value):
-            whole = kind in (FLAG, WHOLE) and not isinstance(x, float)
+            whole = kind in (FLAG, WHOLE) and kind_of(x) in (FLAG, kind)
+            if kind == FLAG and not whole:
+                raise TypeError(f"{x} cannot become {kind}")
             x = Value(self, kind, str(int(x))) if whole else Value(self, REAL, f"0x{struct.pack('>d', x).hex()}")
         if x.kind == kind:
             return x
@@ -57,7 +72,7 @@ class Listing:
 
 
 def kind_of(x: Any) -> str:
-    return getattr(x, "kind", FLAG if isinstance(x, bool) else WHOLE if isinstance(x, int) else REAL)
+    return getattr(x, "kind", FLAG if isinstance(x, bool) else WHOLE if isinstance(x, Integral) else REAL)
 
 
 def _binary(whole: str, real: str = "", reflected: bool = False) -> Callable[["Value", Any], "Value"]:
@@ -74,8 +89,12 @@ def _binary(whole: str, real: str = "", reflected: bool = False) -> Callable[["V
     return apply
 
 
+def _is_power_of_two(x: Any) -> bool:
+    return type(x) is int and x > 0 and not x & x - 1
+
+
 class Value:
-    """A number, or lanes of them. `//` and `%` are for whole numbers that are not negative, and `/` for reals."""
+    """A number, or lanes of them. `//` and `%` are for whole numbers, and `/` for reals."""
 
     def __init__(self, listing: Listing, kind: str, name: str) -> None:
         self.listing, self.kind, self.name = listing, kind, name
@@ -87,13 +106,23 @@ class Value:
         raise TypeError("this is known only when the machine code runs")
 
     def __neg__(self) -> "Value":
-        return 0 - self
+        return self.listing.value(self.kind, f"fneg {self}") if REAL in self.kind else 0 - self
+
+    def __floordiv__(self, other: Any) -> "Value":
+        if _is_power_of_two(other):
+            return _binary("ashr")(self, other.bit_length() - 1)
+        return _binary("sdiv")(self - self % other, other)
+
+    def __mod__(self, other: Any) -> "Value":
+        if _is_power_of_two(other):
+            return self & other - 1
+        rest = _binary("srem")(self, other)  # which has the sign of self, where Python's has that of the other
+        return choose((rest != 0) & ((rest < 0) != (other < 0)), rest + other, rest)
 
     __add__ = __radd__ = _binary("add nsw", "fadd contract")
     __mul__ = __rmul__ = _binary("mul nsw", "fmul contract")
     __sub__, __rsub__ = _binary("sub nsw", "fsub contract"), _binary("sub nsw", "fsub contract", reflected=True)
     __truediv__, __rtruediv__ = _binary("", "fdiv"), _binary("", "fdiv", reflected=True)
-    __floordiv__, __mod__ = _binary("udiv"), _binary("urem")
     __and__ = __rand__ = _binary("and")
     __or__ = __ror__ = _binary("or")
     __lt__, __le__ = _binary("icmp slt", "fcmp olt"), _binary("icmp sle", "fcmp ole")
@@ -103,17 +132,20 @@ class Value:
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """An array in C order. No index is checked, and none counts from the end."""
+    """An array in C order. No index counts from the end, and a single one runs through all its axes."""
 
     address: Value
     kind: str  # of what an index gives
     shape: tuple[Any, ...] = ()
     stride: Any = 1
+    ends: tuple[Any, ...] = ()  # in checked code: the addresses of the whole array's start and end
 
     def at(self, index: Any) -> Value:
-        if isinstance(index, tuple):
-            index = index[0] * self.shape[1] + index[1]
         listing, kind = self.address.listing, self.address.kind
+        if isinstance(index, tuple):
+            if not len(index) == len(self.shape) == 2:
+                raise TypeError("only a matrix takes several indices, and then two")
+            index = index[0] * self.shape[1] + index[1]
         if isinstance(index, int) and not index:
             return self.address
         offset = listing.cast(
@@ -122,7 +154,15 @@ class View:
         return listing.value(kind, f"getelementptr {kind[:-1]}, {self.address}, {offset}")
 
     def _place(self, index: Any) -> Value:
+        if any(isinstance(each, Integral) and each < 0 for each in (index if isinstance(index, tuple) else [index])):
+            raise TypeError("no index counts from the end")
         at, kind = self.at(index), f"{self.kind}*"
+        if self.ends:
+            start = at.listing.value(WHOLE, f"ptrtoint {at} to i64")
+            inside = (start >= self.ends[0]) & (start + 8 * _width(self.kind) <= self.ends[1])
+            if isinstance(index, tuple):
+                inside = inside & (index[1] >= 0) & (index[1] < self.shape[1])
+            at.listing.require(inside)
         return at if at.kind == kind else at.listing.value(kind, f"bitcast {at} to {kind}")
 
     def __getitem__(self, index: Any) -> Value:
@@ -139,9 +179,11 @@ def choose(condition: Any, then: Any, otherwise: Any) -> Any:
         return then if condition else otherwise
     listing = condition.listing
     if isinstance(then, View):
-        parts = zip((then.address, then.stride), (otherwise.address, otherwise.stride), strict=True)
-        address, stride = (a if a is b else choose(condition, a, b) for a, b in parts)
-        return View(address, then.kind, (), stride)
+        if then.kind != otherwise.kind:
+            raise TypeError(f"{otherwise.kind} cannot become {then.kind}")
+        parts = zip(*((each.address, each.stride, *each.ends) for each in (then, otherwise)), strict=True)
+        address, stride, *ends = (a if a is b else choose(condition, a, b) for a, b in parts)
+        return View(address, then.kind, (), stride, tuple(ends))
     a, b = listing.alike(then, otherwise)
     if condition.kind != FLAG:
         a, b = (listing.cast(each, condition.kind.replace(FLAG, REAL)) for each in (a, b))
@@ -160,29 +202,29 @@ def spread(constant: float, width: int) -> Any:
 
 
 def skip(view: Any, count: Any) -> Any:
-    """The view that starts `count` items further on."""
-    return replace(view, address=view.at(count))
+    """The view that starts `count` items further on. It has no length."""
+    return replace(view, address=view.at(count), shape=())
 
 
 def in_lanes(array: Any, width: int, stride: Any = None) -> Any:
     """Reals taken `width` at a time. Each item starts `stride` reals after the last, or else where that ends."""
-    return View(array.address, lanes(width), (), width if stride is None else stride)
+    return View(array.address, lanes(width), (), width if stride is None else stride, array.ends)
 
 
 def singly(view: Any) -> Any:
     """Lanes as the reals that they are made of."""
-    return View(view.address, REAL)
+    return View(view.address, REAL, ends=view.ends)
 
 
 def sqrt(x: Any) -> Any:
-    name = "@llvm.sqrt." + ("f64" if x.kind == REAL else f"v{x.kind[1:].split()[0]}f64")
+    name = "@llvm.sqrt." + ("f64" if x.kind == REAL else f"v{_width(x.kind)}f64")
     x.listing.declarations[f"declare {x.kind} {name}({x.kind})"] = None
     return x.listing.value(x.kind, f"call {x.kind} {name}({x})")
 
 
 def total(x: Any) -> Any:
     """The sum over the lanes, whose number is a power of two."""
-    while (half := int(x.kind[1:].split()[0]) // 2) > 0:
+    while (half := _width(x.kind) // 2) > 0:
         masks = (", ".join(f"i32 {i}" for i in range(start, start + half)) for start in (0, half))
         low, high = (x.listing.value(lanes(half), f"shufflevector {x}, {x}, <{half} x i32> <{m}>") for m in masks)
         x = low + high
@@ -207,4 +249,6 @@ def resume(call: Any, last: Any) -> None:
     """Make a call that `EntryPoint.prepared` gave, with this as its last argument."""
     listing, call[call.shape[0] - 1] = call.address.listing, last
     routine = listing.value("i64 (i64*)*", f"inttoptr {call[0]} to i64 (i64*)*")
-    listing.value(WHOLE, f"call i64 {routine.name}({call.at(1)})")
+    result = listing.value(WHOLE, f"call i64 {routine.name}({call.at(1)})")
+    if listing.checked:
+        listing.require(result > STRAYED)

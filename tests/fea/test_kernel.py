@@ -90,6 +90,15 @@ def test_a_singular_candidate_does_not_spoil_its_batch():
     assert_allclose(out.forces[..., [0, 3]], -np.sqrt(2))
 
 
+def test_a_mechanism_is_not_hidden_by_a_sound_part_that_follows_it():
+    nodes = [(0, 0), (2, 0), (1, 1), (4, 0), (6, 0), (5, 1)]
+    truss = make(nodes, [(0, 2), (1, 2), (3, 5), (4, 5)], dict.fromkeys((0, 1, 3, 4), "xy"))
+    X = truss.coordinates[:, :, None].repeat(3, axis=2)
+    X[2, :, 0], X[5, :, 1] = (0, 0), (4, 0)  # a bar of no length, in either part
+    out = Kernel(truss, point_loads(truss, {2: (0, -2)}), NONE, 0, NONE, varying=True).analyze(np.ones((4, 3)), X)
+    assert np.isnan(out.stable).tolist() == [True, True, False]
+
+
 def test_a_result_does_not_depend_on_its_batch():
     truss, areas, loads = random_truss(5, 40)
     A = areas[:, None] * np.random.default_rng(0).uniform(0.1, 10, (len(areas), 40))

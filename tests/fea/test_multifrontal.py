@@ -43,6 +43,14 @@ def test_solutions_and_inertia_agree_with_dense_lapack(name):
         assert negative_eigenvalues(K - shift * M) == expected
 
 
+def test_too_few_rows_never_reach_the_machine_code(monkeypatch):
+    monkeypatch.setattr(pattern.Pattern, "banded", False)
+    K = stiffness_matrix(truss := tower(3), np.ones(len(truss.members)))
+    for use in FrontalFactor(K), K.__matmul__:
+        with pytest.raises(ValueError, match="5 rows are given"):
+            use(np.ones(5))
+
+
 def test_a_hub_does_not_widen_the_skyline():
     assert with_hubs(1).freedoms.pattern.heights.sum() < 1.5 * random_truss(1, 200)[0].freedoms.pattern.heights.sum()
 
