@@ -188,3 +188,9 @@ def test_the_reference_lists_every_key():
     tables = keys.SPRING, keys.SPRING_PART, keys.VESSEL, keys.VESSEL_PART, keys.BEAM, keys.BEAM_PART
     text = DOCS.read_text(encoding="utf-8")
     assert [key.name for table in tables for key in table if f"`{key.name}`" not in text] == []
+
+
+def test_the_kept_sample_of_format_2_is_sized_in_steps(cli):
+    status, out, _ = cli("size", "spring", SAMPLES / "spring-format-2.toml", "--json", "-")
+    design = json.loads(out)["design"]
+    assert (status, design["active_coils"] % 0.25, round(design["free_length"], 9) % 0.5) == (0, 0, 0)

@@ -47,7 +47,7 @@ def test_it_is_a_schema_and_describes_just_the_keys_that_there_are():
 def test_the_examples_and_samples_are_valid():
     paths = [*map(examples.path, examples.NAMES), *SAMPLES.glob("*.toml"), *(ROOT / "benchmarks").rglob("*.toml")]
     documents = {path.name: tomllib.loads(path.read_text(encoding="utf-8")) for path in paths}
-    del documents["spring-format-1.toml"]
+    del documents["spring-format-1.toml"], documents["spring-format-2.toml"]
     documents["JSON"] = json.loads((SAMPLES / "every-key-1.json").read_text(encoding="utf-8"))
     assert {name: found for name, each in documents.items() if (found := complaints(shortened(each)))} == {}
 

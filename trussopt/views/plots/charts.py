@@ -109,6 +109,7 @@ def tolerances(canvas: Canvas, assessment: AssessmentRecord) -> Any:
     for ax in ranking:
         first = assessment.influences[:15][::-1]
         ax.barh(range(len(first)), [each.on_constraints for each in first], color=BLUE)
+        ax.set_ylim(min(len(first) - 5, 0) - 0.6, len(first) - 0.4)
         ax.set_yticks(range(len(first)), names[::-1], fontsize=8)
         tidy(ax, f"effect on the governing {name}s, alone", "")
     return spread

@@ -42,7 +42,7 @@ def part_report(part: PartRecord) -> Report:
     chapters = [Chapter("Calculation", (), sheets, drawings=[plots.offscreen(part, "sketch")])]
     if part.assessment:
         chart = plots.offscreen(part.assessment)
-        chapters.append(Chapter("Scatter", parts.tolerance_lines(part), [parts.influences(part)], figure=chart))
+        chapters.append(Chapter("Scatter", parts.tolerance_lines(part), [parts.influences(part)], drawings=[chart]))
     return Report(
         part.title,
         "met" if part.feasible else "unmet",
