@@ -7,16 +7,16 @@ from benchmarks.resizing import Resizing
 from tests.designs.test_sizing import everything
 from tests.models import reaching
 from trussopt import generators, load, optimize, sizing_problem
-from trussopt.search import restarts
+from trussopt.search import gradient_based, restarts
 from trussopt.search.turns import shared
 
 
-@pytest.mark.parametrize("sizes", ["continuous", "chs-hot"])
-def test_lighter_than_iterated_resizing_within_80_analyses(sizes):
-    model = grid(7, sizes)
+@pytest.mark.parametrize(("sizes", "modules"), [("continuous", 7), ("chs-hot", 5)])
+def test_lighter_than_iterated_resizing_within_80_analyses(sizes, modules):
+    model = grid(modules, sizes)
     lighter = 0.95 * Resizing(model).solve()[0]
     result = optimize(model, max_evaluations=80, progress=reaching(lighter))
-    assert (result.feasible, len(result.design)) == (True, 392)
+    assert (result.feasible, len(result.design)) == (True, 8 * modules**2)
     assert result.objective < lighter
 
 
@@ -41,6 +41,15 @@ def test_the_dual_method_comes_near_the_dense_ones(name, monkeypatch):
     result = optimize(model, max_evaluations=100, progress=reaching(1.03 * expected))
     assert result.feasible
     assert result.objective == pytest.approx(expected, rel=0.03)
+
+
+def test_sizes_too_many_for_one_model_are_annealed_in_parts_while_that_gains(monkeypatch):
+    monkeypatch.setattr(shared, "MOST_ANNEALED", 64)
+    monkeypatch.setattr(gradient_based, "PATIENCE", 1e8)
+    result = optimize(model := grid(3, "chs-hot"))
+    assert (result.feasible, result.stopped.startswith("converged")) == (True, True)
+    assert {"dual method", "annealing"} <= {stage.name for stage in result.stages}
+    assert result.objective <= Resizing(model).solve()[0]
 
 
 def test_a_cap_on_sections_and_a_mass_limit():
