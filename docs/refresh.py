@@ -1,7 +1,7 @@
 """Remake what the manual takes from the product:  python -m docs.refresh [keys] [jobs]
 
 keys  the tables of the model file's keys, from trussopt/model/keys.toml
-jobs  the results that the tutorial and the gallery quote, and every picture, by running the pages' commands
+jobs  the results that the README, the tutorial and the gallery quote, and every picture, by running the pages' commands
 """
 
 import re
@@ -18,7 +18,7 @@ from trussopt.exchange.json_schema import meanings
 DOCS = Path(__file__).parent
 KEYS, TUTORIAL, GALLERY = DOCS / "reference/model-file.md", DOCS / "tutorial/first-truss.md", DOCS / "gallery.md"
 SESSION = re.compile(r"(?<=```console\n).*?(?=```)", re.DOTALL)
-FOR_THE_README = "optimize tower25 --plot tower25.png"
+README, README_RESULT = DOCS.parent / "README.md", re.compile(r"(?<=```text\n).*?(?=```)", re.DOTALL)
 WIDTH, HEIGHT, MOST_BYTES = 1200, 900, 36_000
 
 
@@ -85,9 +85,11 @@ def main(wanted: list[str]) -> None:
             (Path(name) / "shed.toml").write_text(shed(), encoding="utf-8")
             for page in TUTORIAL, GALLERY:
                 page.write_text(with_results(page.read_text(encoding="utf-8"), Path(name)), encoding="utf-8")
-            run(FOR_THE_README, Path(name))
+            lines, page = run("optimize roof", Path(name)), README.read_text(encoding="utf-8")
+            page = README_RESULT.sub(lambda old: "\n".join([*lines[: old[0].count("\n") - 1], "...\n"]), page)
+            README.write_text(page, encoding="utf-8")
             pages = "".join(
-                page.read_text(encoding="utf-8") for page in (DOCS.parent / "README.md", *DOCS.rglob("*.md"))
+                page.read_text(encoding="utf-8") for page in (README, *DOCS.rglob("*.md"))
             )
             for picture in sorted(Path(name).glob("*.png")):
                 if f"pictures/{picture.name}" in pages:

@@ -45,6 +45,11 @@ def test_the_gallery(job, cli):
     follow(JOBS[job], cli)
 
 
+def test_the_readme_quotes_the_gallerys_roof():
+    (quoted,) = refresh.README_RESULT.findall(refresh.README.read_text(encoding="utf-8"))
+    assert "\n".join(quoted.splitlines()[:3]) in JOBS["Roof"]
+
+
 def test_the_tutorial(cli):
     Path("shed.toml").write_text(refresh.shed(), encoding="utf-8")
     follow(refresh.TUTORIAL.read_text(encoding="utf-8"), cli)

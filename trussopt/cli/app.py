@@ -26,7 +26,7 @@ def _version(wanted: bool) -> None:
 def _root(
     version: Annotated[bool, typer.Option("--version", callback=_version, help="Show the version.")] = False,
 ) -> None:
-    """Analyse and size trusses. Try: trussopt optimize tower25 --plot tower25.png
+    """Analyse and size trusses. Try: trussopt optimize roof --report roof.html
 
     Exit status: 0 all limits met; 1 a limit is not met; 2 bad input, an unstable structure or an output that
     cannot be written; 3 a fault in trussopt.
