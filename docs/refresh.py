@@ -88,9 +88,7 @@ def main(wanted: list[str]) -> None:
             lines, page = run("optimize roof", Path(name)), README.read_text(encoding="utf-8")
             page = README_RESULT.sub(lambda old: "\n".join([*lines[: old[0].count("\n") - 1], "...\n"]), page)
             README.write_text(page, encoding="utf-8")
-            pages = "".join(
-                page.read_text(encoding="utf-8") for page in (README, *DOCS.rglob("*.md"))
-            )
+            pages = "".join(page.read_text(encoding="utf-8") for page in (README, *DOCS.rglob("*.md")))
             for picture in sorted(Path(name).glob("*.png")):
                 if f"pictures/{picture.name}" in pages:
                     shrink(picture, DOCS / "pictures" / picture.name)

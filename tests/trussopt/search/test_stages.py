@@ -14,6 +14,7 @@ from trussopt.search.dual import search_by_dual
 from trussopt.search.run import Run
 
 
+@pytest.mark.long
 def test_nodes_are_kept_apart_and_the_best_known_is_beaten():
     model = load(hard.MODELS / "bar15-shape.toml")
     result = optimize(model, progress=reaching(hard.BEST_KNOWN["bar15-shape"]))
@@ -30,6 +31,7 @@ def test_every_method_sees_the_spacing_of_nodes():
     assert problem.probe(x).constraints[place] > 2
 
 
+@pytest.mark.long
 def test_over_a_hundred_stock_sizes_get_their_shape_searched():
     model = hard.girder(1, panels=8)
     fixed = optimize(model.replace(shape=None), max_evaluations=30)

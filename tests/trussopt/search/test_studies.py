@@ -36,6 +36,7 @@ def asked(monkeypatch):
         yield counts
 
 
+@pytest.mark.long
 def test_two_workers_change_no_result(asked, cli):
     """The workers are other processes, and the mixed problem is made of closures."""
     runs = [(problem, small(method), 150) for method in ("auto", *METHODS) for problem in (mixed(), "g09")]
@@ -69,6 +70,7 @@ killed(lambda: compare(mixed(), ["pso", "rga"], runs=3, max_evaluations=200, che
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.long
 def test_after_kill_9_every_method_goes_on_to_the_unbroken_result(tmp_path, monkeypatch):
     subprocess.run([sys.executable, "-c", KILLED, tmp_path], check=True, cwd=ROOT, timeout=120)
     for method in ("auto", *METHODS):
@@ -168,6 +170,7 @@ def test_the_compare_command(cli):
         ]
 
 
+@pytest.mark.long
 def test_a_dask_cluster_survives_the_loss_of_a_worker():
     """No nanny restarts it, and the wait for it is cut from Dask's 30 s: either can hold the test up that long."""
     distributed, dask = pytest.importorskip("distributed"), pytest.importorskip("dask")

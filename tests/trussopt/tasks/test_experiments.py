@@ -136,6 +136,7 @@ def bowl(tool, a, b, c, d):
     return 5 + (tool == "old") + [4, 3, 2, 5] @ (np.exp(x) - x - 1) + 0.3 * x[0] * x[1]
 
 
+@pytest.mark.long
 def test_an_l18_plan_finds_the_optimum_to_within_its_error(tmp_path):
     factors = {"tool": ["old", "new"], "a": [-1, 0, 1], "b": [100, 150, 200], "c": [-5, 0, 5], "d": [0.01, 0.03, 0.05]}
     plan, rng = Experiment(factors), np.random.default_rng(1)

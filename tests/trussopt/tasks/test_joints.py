@@ -39,6 +39,7 @@ def used(model):
 
 @pytest.mark.parametrize("code", ["en-1993", "aisc-360-lrfd"])
 @pytest.mark.parametrize(("names", "joints"), [(SQUARES, "welded"), (SQUARES, "welded-overlap"), (ROUNDS, "welded")])
+@pytest.mark.long
 def test_the_optimum_is_that_of_enumeration(names, joints, code):
     model = girder(names=names, joints=joints, code=code)
     f, G = sizing_problem(model).evaluate(list(product(range(len(names)), repeat=3)))

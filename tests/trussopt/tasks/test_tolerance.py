@@ -92,6 +92,7 @@ def test_a_worst_case_inside_the_box_is_not_passed():
     ).feasible
 
 
+@pytest.mark.long
 def test_the_tower_with_five_percent_on_its_areas(cli):
     load("tower25").replace(tolerances={"area": "5%"}).save("m.toml")
     status, out, _ = cli("optimize", "m.toml", "--json", "r.json", "--save", "sized.toml", "--report", "r.html")
