@@ -121,14 +121,12 @@ class Rule(Protocol):
     def resistances(self, bars: Bars) -> list[Resistance]: ...
 
 
-def length_steps(bars: Bars, axes: Sequence[str] = (",major", ",minor"), radius: str = "r") -> tuple[Step, ...]:
+def length_steps(bars: Bars, axes: Sequence[str] = ("1", "2"), radius: str = "r") -> tuple[Step, ...]:
     """What a slenderness is made of, in a code's letters."""
     steps = [Step("L", "between nodes", bars.length, "length")]
-    for axis, name, (K, r) in zip(axes, ("major", "minor"), (bars.major, bars.minor), strict=True):
-        steps += (
-            Step(f"K{axis}", f"factor on L, {name} axis", K),
-            Step(radius + axis, "radius of gyration", r, "length"),
-        )
+    radii = "radius of gyration" + "; principal, in a single angle" * (not bars.section.plain)
+    for axis, (K, r) in zip(axes, (bars.major, bars.minor), strict=True):
+        steps += Step(f"K{axis}", "factor on L", K), Step(radius + axis, radii, r, "length")
     return tuple(steps)
 
 

@@ -37,12 +37,21 @@ def _built_up(bars: Bars) -> Values:
     return np.hypot(bars.slenderness_minor, np.where(bars.bolts > 0, part, np.where(part > 40, 0.5 * part, 0.0)))
 
 
+def _connectors(bars: Bars) -> tuple[Step, ...]:
+    part = angles.part_slenderness(bars)
+    return only(
+        bars.section.family == Family.DOUBLE_ANGLE,
+        Step("a/ri", "one angle between connectors; KL/r is taken as at least 4/3 of it (E6.2)", part),
+        Step("(Lc/r)m", "√((KL/ry)² + (Ki a/ri)²); Ki = 1 bolted (E6-1), welded 0.5 above 40 (E6-2)", _built_up(bars)),
+    )
+
+
 def slenderness(bars: Bars) -> tuple[Step, ...]:
     """The last step is that for flexural buckling, of any section; NaN outside E5."""
     s, leg, ratio = bars.section, angles.by_one_leg(bars), angles.leg_slenderness(bars)
     effective = np.maximum(72 + 0.75 * ratio, 32 + 1.25 * ratio)  # they cross at 80
     covered = (bars.strict == 0) | ((effective <= 200) & (s.depth < 1.7 * s.width))
-    part, built_up = angles.part_slenderness(bars), _built_up(bars)
+    part, built_up, connectors = angles.part_slenderness(bars), _built_up(bars), _connectors(bars)
     plain = np.maximum(np.maximum(bars.slenderness_major, built_up), part / angles.PART_SHARE)
     return (
         *only(
@@ -51,11 +60,7 @@ def slenderness(bars: Bars) -> tuple[Step, ...]:
             Step("L/ra", "", ratio),
             Step("Lc/r", "72 + 0.75 L/ra up to L/ra = 80 (E5-1), then 32 + 1.25 L/ra (E5-2)", effective),
         ),
-        *only(
-            s.family == Family.DOUBLE_ANGLE,
-            Step("a/ri", "one angle between connectors; KL/r is taken as at least 4/3 of it (E6.2)", part),
-            Step("(Lc/r)m", "√((KL/ry)² + (Ki a/ri)²); Ki = 1 bolted (E6-1), welded 0.5 above 40 (E6-2)", built_up),
-        ),
+        *connectors,
         Step("KL/r", "that which governs", np.where(leg, np.where(covered, effective, np.nan), plain)),
     )
 
@@ -65,4 +70,4 @@ def twisting(bars: Bars) -> tuple[Step, ...]:
     s = bars.section
     stocky = (s.family == Family.ANGLE) & (s.depth / s.web <= 0.71 * np.sqrt(bars.modulus / bars.fy))
     formula = "flexure and torsion together (E4-3; for unequal legs E4-4)"
-    return only(~stocky, *angles.twisting(bars, _built_up(bars), "Fe", formula))
+    return only(~stocky, *_connectors(bars), *angles.twisting(bars, _built_up(bars), "Fe", formula))

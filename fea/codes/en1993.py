@@ -108,7 +108,7 @@ class En1993:
 
         if self.angles:
             coupled = angles.twisting(bars, built_up.value, "Ncr,TF / A", "flexure and torsion together")
-            found.append(twisted("flexural-torsional buckling", coupled))
+            found.append(twisted("flexural-torsional buckling", (*packs, *coupled)))
             found = [angles.reasons(each, s, en1993_angles.CLASS_4_TEE) for each in found]
             *steps, last = en1993_angles.net_section(bars, self.gamma_m0, self.gamma_m2)
             force = np.where(np.isnan(last.value), np.inf, last.value)

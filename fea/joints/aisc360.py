@@ -18,10 +18,16 @@ FACTORS = {  # φ and Ω, unless 0.95 and 1.58
 }
 
 
+def _factors(mode: str, chord: Tube) -> tuple[float, float]:
+    face = (0.90, 1.67) if chord.round else (1.00, 1.50)
+    return face if mode == "chord face, Y" else FACTORS.get(mode, (0.95, 1.58))
+
+
 @dataclass(frozen=True)
 class AiscJoints(JointRules):
     lrfd: bool
     ROUND_Y, ROUND_X, ROUND_K, BOX_K, SHEAR = (3.1, 15.6), 5.7, (2.0, 11.33), 9.8, 0.6
+    SHEAR_AREA, OVERLAP_SIDES = "Av = 2 (h0 − 3 t0) t0", "(2 h − 4 t) min(2 λov, 1)"
     MOST_OVERLAP, MULTIPLANAR = 1.0, False
 
     @property
@@ -32,9 +38,12 @@ class AiscJoints(JointRules):
         return f"Table K3.{1 if chord.round else 2}{'A' * ranges}"
 
     def factor(self, mode: str, chord: Tube, brace: Tube) -> Values:
-        face = (0.90, 1.67) if chord.round else (1.00, 1.50)
-        phi, omega = face if mode == "chord face, Y" else FACTORS.get(mode, (0.95, 1.58))
+        phi, omega = _factors(mode, chord)
         return phi if self.lrfd else 1 / omega
+
+    def factored(self, mode: str, chord: Tube) -> str:
+        phi, omega = _factors(mode, chord)
+        return f"× φ = {phi:.2f}" if self.lrfd else f"/ Ω = {omega:.2f}"
 
     def tube(self, bars: Bars, is_round: bool) -> Tube:
         tube, s = super().tube(bars, is_round), bars.section

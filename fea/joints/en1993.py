@@ -20,6 +20,8 @@ class EnJoints(JointRules):
     ROUND_Y, ROUND_X, ROUND_K, BOX_K, SHEAR = (2.8, 14.2), 5.2, (1.8, 10.2), 8.9, 1 / sqrt(3)
     MOST_OVERLAP = 0.6  # more needs a check of shear between the braces and the chord
     MULTIPLANAR = True
+    SHEAR_AREA = "Av = (2 h0 + α b0) t0, α = 1 / √(1 + 4 g² / 3 t0²) between box braces, else 0"
+    OVERLAP_SIDES = "2 h min(2 λov, 1) − 4 t"
 
     @property
     def edition(self) -> str:
@@ -32,6 +34,9 @@ class EnJoints(JointRules):
 
     def factor(self, mode: str, chord: Tube, brace: Tube) -> Values:
         return np.where(np.maximum(chord.fy, brace.fy) > 355.5 * self.megapascal, 0.9, 1.0) / self.gamma_m5
+
+    def factored(self, mode: str, chord: Tube) -> str:
+        return f"/ γM5 = {self.gamma_m5:g}, × 0.9 above S355"
 
     def stress_ratio(self, chord: Tube, stress: Values) -> Values:
         return stress / chord.fy / self.gamma_m5

@@ -100,6 +100,17 @@ def fit(rules: JointRules, face: Face, overlap: bool) -> Fit:
     singly = [rules.single(chord, each.tube, each.sin, n, each.force < 0, face.crossed) for each in braces]
     rests = [(np.abs(normal) - balanced) / each.sin for normal, each in zip(normals, braces, strict=True)]
     as_ys = [rest / _least(alone) for rest, alone in zip(rests, singly, strict=True)]
+    as_k: tuple[Step, ...] = ()
+    if paired and not chord.round:
+        beta = mean_width(chord, *(each.tube for each in braces))
+        as_k = (
+            (Step("λov", "the share of the upper brace's footprint that overlaps", share),)
+            if overlap
+            else (
+                Step("βK", "the mean of both braces' b and h, over b0", beta),
+                Step("knK", "1.3 − 0.4 n/βK ≤ 1", box_weakening(n, beta)),
+            )
+        )
     for i, (brace, alone) in enumerate(zip(braces, singly, strict=True)):
         tube, s, squeezed, joined = brace.tube, brace.sin, brace.force < 0, []
         beside = sum(as_ys[j] * (each.force * brace.force > 0) for j, each in enumerate(braces) if j != i)
@@ -116,14 +127,16 @@ def fit(rules: JointRules, face: Face, overlap: bool) -> Fit:
         used = np.fmax(used, apart)
         weakening = round_weakening(n) if chord.round else box_weakening(n, tube.b / chord.b)
         steps = (
+            *_sizes(chord, "0", "chord"),
+            Step("τy", f"{rules.SHEAR:.3g} fy0", rules.SHEAR * chord.fy, "stress"),
+            *_sizes(tube, "", "brace"),
             Step("θ", "degrees", np.degrees(np.arcsin(s))),
-            Step("b/b0", "brace over chord", tube.b / chord.b),
+            Step("β", "b / b0", tube.b / chord.b),
             Step("γ", "b0 / (2 t0)", chord.b / chord.t / 2),
             Step("g", "the gap; negative for an overlap", g, "length"),
             Step("n", f"the chord's stress ratio, on its {'less' if chord.round else 'more'} compressed side", n),
-            Step("kp", "1 − 0.3 n (1 + n)", weakening)
-            if chord.round
-            else Step("kn", "1.3 − 0.4 n/β ≤ 1, for β = b/b0", weakening),
+            Step("kp", "1 − 0.3 n (1 + n)", weakening) if chord.round else Step("kn", "1.3 − 0.4 n/β ≤ 1", weakening),
+            *as_k,
             *(each._replace(symbol=f"as K: {each.symbol.removesuffix(', K')}") for each in joined),
             *(each._replace(symbol=f"alone: {each.symbol}") for each in alone),
             Step("N as K", "the part that the other brace balances", balanced / s if paired else np.nan, "force"),
@@ -139,6 +152,14 @@ def fit(rules: JointRules, face: Face, overlap: bool) -> Fit:
         )
         checks.append((i, Worked(RESISTANCE, used / face.planes, steps, rules.clause(chord, False), rules.edition)))
     return Fit(e, g, on_top, checks)
+
+
+def _sizes(tube: Tube, index: str, name: str) -> tuple[Step, ...]:
+    outline = [("d", "diameter", tube.b)] if tube.round else [("b", "width", tube.b), ("h", "depth", tube.h)]
+    lengths = (
+        Step(symbol + index, f"{name}'s {what}", x, "length") for symbol, what, x in (*outline, ("t", "wall", tube.t))
+    )
+    return *lengths, Step(f"fy{index}", "", tube.fy, "stress")
 
 
 def _least(resistances: list[Step]) -> Values:

@@ -15,6 +15,7 @@ import numpy as np
 from fea.checks import Bars, Step
 from fea.sections import Values
 
+BEFF, BEP = "beff = 10 t0² fy0 b / (b0 t fy) ≤ b", "bep = 10 t0 b / b0 ≤ b"
 LEAST_FACTOR = 0.01  # for a chord so stressed that its formula would leave nothing
 
 
@@ -48,6 +49,8 @@ class JointRules(ABC):
     ROUND_K: ClassVar[tuple[float, float]]
     BOX_K: ClassVar[float]
     SHEAR: ClassVar[float]  # the yield stress in shear, over fy
+    SHEAR_AREA: ClassVar[str]  # in words
+    OVERLAP_SIDES: ClassVar[str]
     MOST_OVERLAP: ClassVar[float]
     MULTIPLANAR: ClassVar[bool]  # whether the code has a factor for braces in several planes
 
@@ -61,6 +64,10 @@ class JointRules(ABC):
     @abstractmethod
     def factor(self, mode: str, chord: Tube, brace: Tube) -> Values:
         """From the nominal resistance to the design one."""
+
+    @abstractmethod
+    def factored(self, mode: str, chord: Tube) -> str:
+        """That factor in words."""
 
     @abstractmethod
     def stress_ratio(self, chord: Tube, stress: Values) -> Values: ...
@@ -99,9 +106,9 @@ class JointRules(ABC):
     ) -> Step:
         shape = pi / 4 if brace.round and not chord.round and mode != "chord shear" else 1.0
         force = force * (shape * self.factor(mode, chord, brace))
-        return Step(
-            mode, formula + ", × π/4" * (shape < 1), force if where is True else np.where(where, force, inf), "force"
-        )
+        formula, semicolon, terms = formula.partition("; ")
+        words = f"{formula}{', × π/4' * (shape < 1)}, {self.factored(mode, chord)}{semicolon}{terms}"
+        return Step(mode, words, force if where is True else np.where(where, force, inf), "force")
 
     def single(self, chord: Tube, brace: Tube, s: Values, n: Values, pushed: Values, crossed: bool) -> list[Step]:
         """A T or Y joint; if `crossed`, the weaker of that and an X joint."""
@@ -124,10 +131,10 @@ class JointRules(ABC):
         found = [
             self.resistance("chord face, Y", formula, box_face(chord, brace, s, n), chord, brace, ~wide),
             *self.side_walls(chord, brace, s, n, pushed, crossed),
-            self.resistance("brace", "fy t (2 h − 4 t + 2 beff)", own, chord, brace, beta >= 0.85),
+            self.resistance("brace", f"fy t (2 h − 4 t + 2 beff); {BEFF}", own, chord, brace, beta >= 0.85),
             self.resistance(
                 "punching",
-                "τy t0 (2 h/sin θ + 2 bep) / sin θ",
+                f"τy t0 (2 h/sin θ + 2 bep) / sin θ; {BEP}",
                 punched,
                 chord,
                 brace,
@@ -137,7 +144,9 @@ class JointRules(ABC):
         if crossed:
             apart = np.sqrt(1 - s**2) > brace.h / chord.h
             sheared = shear * self.shear_area(chord, inf, True)
-            found.append(self.resistance("chord shear", "τy Av / sin θ", sheared, chord, brace, apart))
+            found.append(
+                self.resistance("chord shear", f"τy Av / sin θ; {self.SHEAR_AREA}", sheared, chord, brace, apart)
+            )
         return found
 
     def gapped(
@@ -156,10 +165,10 @@ class JointRules(ABC):
         inside = more & ((beta <= 1 - 1 / _gamma(chord)) | _inside(chord, brace))
         sheared = shear * self.shear_area(chord, g, brace.round or other.round)
         return [
-            self.resistance("chord face, K", f"{self.BOX_K} kn fy0 t0² √γ β / sin θ", face, chord, brace),
-            self.resistance("chord shear", "τy Av / sin θ", sheared, chord, brace, more),
-            self.resistance("brace", "fy t (2 h − 4 t + b + beff)", own, chord, brace, more),
-            self.resistance("punching", "τy t0 (2 h/sin θ + b + bep) / sin θ", punched, chord, brace, inside),
+            self.resistance("chord face, K", f"{self.BOX_K} knK fy0 t0² √γ βK / sin θ", face, chord, brace),
+            self.resistance("chord shear", f"τy Av / sin θ; {self.SHEAR_AREA}", sheared, chord, brace, more),
+            self.resistance("brace", f"fy t (2 h − 4 t + b + beff); {BEFF}", own, chord, brace, more),
+            self.resistance("punching", f"τy t0 (2 h/sin θ + b + bep) / sin θ; {BEP}", punched, chord, brace, inside),
         ]
 
     def overlapped(
@@ -183,7 +192,10 @@ class JointRules(ABC):
             return top.t * walls / top.area
 
         force = np.where(on_top, efficiency(brace, other), efficiency(other, brace)) * brace.area * brace.fy
-        formula = "fy t (side walls + beff + be,ov) of the upper brace; the lower in proportion to A fy"
+        formula = (
+            f"fy t ({self.OVERLAP_SIDES} + beff + be,ov) of the upper brace; the lower in proportion to A fy. {BEFF}, "
+            "or b from λov = 0.8; be,ov is beff with the lower brace for the chord"
+        )
         return [self.resistance("brace", formula, force, chord, brace._replace(round=brace.round or other.round))]
 
     def _round_k(self, chord: Tube, brace: Tube, other: Tube, s: Values, g: Values, n: Values, pushed: Values) -> Step:
@@ -194,7 +206,8 @@ class JointRules(ABC):
             * (a + b * np.where(np.asarray(pushed), np.asarray(brace.b), np.asarray(other.b)) / chord.b)
             * (round_weakening(n) * chord.fy * chord.t**2 / s)
         )
-        formula = f"kg kp fy0 t0² ({a} + {b} d/d0) / sin θ, with d of the compressed brace"
+        formula = f"kg kp fy0 t0² ({a} + {b} d/d0) / sin θ; d is the compressed brace's width, and "
+        formula += "kg = γ^0.2 (1 + 0.024 γ^1.2 / (1 + exp(0.5 g/t0 − 1.33)))"
         return self.resistance("chord face, K", formula, force, chord, brace)
 
     def _round_punching(self, chord: Tube, brace: Tube, s: Values) -> Step:

@@ -7,8 +7,10 @@ from typing import Any
 
 from trussopt._version import __version__
 from trussopt.exchange.spreadsheets import CELL_LENGTH, Tab, write_csv
+from trussopt.reading.display import Display
 from trussopt.tasks.analysis import RESULT_FORMAT, AnalysisRecord
 from trussopt.tasks.cutting import cutting_list
+from trussopt.tasks.shop_notes import shop_notes
 
 
 def export(analysis: AnalysisRecord, path: Path) -> None:
@@ -22,7 +24,7 @@ def result_tabs(analysis: AnalysisRecord) -> list[Tab]:
         _moments: analysis.model.brief.spans,
         _joints: analysis.joints,
     }
-    return tabs + [each(analysis) for each, wanted in more.items() if wanted] + [_cutting(analysis)]
+    return tabs + [each(analysis) for each, wanted in more.items() if wanted] + _for_the_shop(analysis)
 
 
 def _headings(analysis: AnalysisRecord, names: str, **kinds: str) -> list[str]:
@@ -158,15 +160,19 @@ def _bill(analysis: AnalysisRecord) -> Tab:
     return Tab("bill", _headings(analysis, names, area="area", length="length", mass="mass"), rows, len(rows))
 
 
-def _cutting(analysis: AnalysisRecord) -> Tab:
-    found = cutting_list(analysis)
+def _for_the_shop(analysis: AnalysisRecord) -> list[Tab]:
+    """In the units in which steel is ordered."""
+    found, shop = cutting_list(analysis), Display(analysis.model.units)
     rows = [
         (
-            *(cut.mark, *(dict(cut.section.line)[key] for key in ("section", "form", "material", "area"))),
+            *(cut.mark, *(dict(cut.section.line)[key] for key in ("section", "form", "material"))),
+            shop.of(cut.section.line["area"], "area"),
             *(cut.length, "none", len(cut.pieces), cut.mass, found.members(cut, CELL_LENGTH - 100)),
         )
         for cut in found.cuts
     ]
-    headings = _headings(analysis, "mark section form material area count mass members", area="area", mass="mass")
-    headings[5:5] = f"node-to-node length [{found.unit}]", "allowance for joints"
-    return Tab("cutting list", headings, rows, len(rows), (8, 22, 14, 12, 14, 26, 20, 8, 12, 60))
+    headings = _headings(analysis, "mark section form material count mass members", mass="mass")
+    headings[4:4] = f"area [{shop.name('area')}]", f"node-to-node length [{found.unit}]", "allowance for joints"
+    notes = [[each] for each in shop_notes(analysis, 100_000)]
+    cuts = Tab("cutting list", headings, rows, len(rows), (8, 22, 14, 12, 14, 26, 20, 8, 12, 60))
+    return [*[Tab("shop notes", ["note"], notes, len(notes), (160,))] * bool(notes), cuts]

@@ -40,7 +40,7 @@ def diagnose(run: Run, problem: Problem, x: Floats) -> None:
         found = [descend(Analytic(run, problem, x, others), 1e-7, 60) for x in (probe.x, problem.space.upper)]
         excess = min((each.violation for each in found if each), default=0.0)
         if excess > 1e-6:
-            run.conclusions.alone[kinds.names[limit]] = float(np.exp(excess))
+            run.conclusions.alone[kinds.names[limit]] = float(np.exp(excess)) if problem is run.problem else np.nan
             eased[kinds.limit == limit] = excess + 1e-4
             start = min((each for each in found if each), key=lambda each: each.violation).point.x
             probes = [each.point.probe for each in found if each and each.point.probe]

@@ -58,7 +58,8 @@ class Conclusions:
     proven: bool = False  # the best design is optimal; or, if it is infeasible, so are all
     bound: float = -np.inf
     prices: dict[str, float] = field(default_factory=dict)
-    alone: dict[str, float] = field(default_factory=dict)  # a limit's least utilisation with the others dropped
+    # A limit's least utilisation with the others dropped; NaN where it is a stand-in's, and known only to be over one.
+    alone: dict[str, float] = field(default_factory=dict)
 
 
 class Run:

@@ -122,7 +122,7 @@ def test_slenderness_colours_an_idle_member_only_if_it_fails(limit, shown):
         ({"code": "en-1993"}, "Kz", "Ncr,z", "curve c"),
         ({"code": "aisc-360-lrfd"}, "Ky", "Pe", "the elastic curve (E3-3)"),
         ({"code": "aisc-asd-1989"}, "Ky", "Pe", "the elastic curve (E2-2)"),
-        ({"buckling_safety": 2}, "K,minor", "Pe", "Euler's curve"),
+        ({"buckling_safety": 2}, "K2", "Pe", "Euler's curve"),
     ],
 )
 def test_buckling_shows_its_length_factor_critical_load_and_curve(limits, K, critical, curve):

@@ -2,6 +2,7 @@
 
 import math
 import re
+import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from trussopt.reading.extras import require
 from trussopt.reading.units import in_si
 from trussopt.tasks.analysis import AnalysisRecord
 from trussopt.tasks.cutting import CuttingList, MarkedSection, cutting_list, marked_sections
+from trussopt.tasks.shop_notes import shop_notes
 
 INSUNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 10: "yd", 13: "um", 14: "dm", 21: "survey_foot"}
 COLOURS = 7, 5, 1, 3, 6, 30, 4, 200, 34, 8  # AutoCAD's numbers
@@ -76,7 +78,8 @@ def _table(analysis: AnalysisRecord, pieces: CuttingList) -> list[Sequence[str]]
     model = analysis.model
     block = "; ".join(f"{key.capitalize()}: {text}" for key, text in model.title_block.items() if text)
     notes = model.title, block, analysis.headline, f"The drawing is in {model.units.length}.", *pieces.notes
-    rows: list[Sequence[str]] = [[each] for each in notes if each]
+    lines = (line for note in (*notes, *shop_notes(analysis, MOST_ROWS)) for line in textwrap.wrap(note, 160))
+    rows: list[Sequence[str]] = [[each] for each in lines]
     rows += [
         [],
         ["Mark", "Section", "Material", f"Length ({pieces.unit})", "Count", f"Mass ({model.units.mass})", "Members"],

@@ -41,7 +41,7 @@ def convergence(canvas: Canvas, result: ResultRecord) -> Any:
         ax.plot(result.best_at, best, "o", color=BLUE, label=f"{figure(best)}, after {result.best_at:,}")
     if result.evaluations > 200:
         ax.set_xscale("log")
-    if values.min() > 0 and values.max() > 100 * values.min():
+    if values.min() > 0 and values.max() > 10 * values.min():
         ax.set_yscale("log")
     tidy(ax, "designs evaluated", caption)
     canvas.title(ax, f"{result.method}, seed {result.seed}", 10)

@@ -19,5 +19,7 @@ def cutting_list(analysis: AnalysisRecord) -> Sheet:
     ]
     totals = sum(len(cut.pieces) for cut in found.cuts), sum(cut.mass for cut in found.cuts)
     headings = "Mark", "Section", "Material", f"Length ({found.unit})", "Count", mass, "Members"
-    caption = " ".join([*found.notes, "A mark's letter is that of its section on the drawings."])
+    caption = " ".join(
+        [*found.notes, "A mark's letter is that of its section on the drawings, whose notes also apply."]
+    )
     return Sheet("Cutting list", headings, [*rows, ("Total", None, None, None, *totals, None)], caption=caption)

@@ -7,8 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from designs.sizing.brief import Brief
 from designs.sizing.groups import Group
 from designs.variables import Discrete
+from fea.arrays import Floats
+from fea.sections import Family
 from trussopt.model.limits import statements
 from trussopt.model.record import ModelRecord
 from trussopt.reading.display import DIGITS, GIVEN, Display, Exact, figure
@@ -53,29 +56,46 @@ def groups(model: ModelRecord) -> Sheet:
         "Removable": ["yes" if g.removable else None for g in found],
         "Role": [g.role for g in found],
         "Takes": ["tension only" if g.tension_only else None for g in found],
-        "K": [_by_axis(g.strength.k_major, g.strength.k_minor) for g in found],
+        "K": [_by_axis(g, *each) for g, each in zip(found, _length_factors(model.brief), strict=True)],
     }
     for key, heading, kind in (
         ("k_twist", "K for twist", ""),
         ("allowable_tension", "Allowable tension", "stress"),
         ("allowable_compression", "Allowable compression", "stress"),
         ("net_area_ratio", "Net area ratio", ""),
-        ("most_slender", "Largest KL/r", ""),
+        ("most_slender", "Limit on KL/r", ""),
         ("bolts", "Bolts", ""),
         ("hole", "Hole", "section"),
         ("connection_length", "Connection length", "section"),
         ("connector_spacing", "Connector spacing", "section"),
     ):
         columns |= display.column(heading, kind, (_finite(getattr(g.strength, key)) or None for g in found))
-    return from_columns("Group properties", columns)
+    found_lengths = "K is the largest in the group, with the effect of braced nodes, crossings and welded ends."
+    return from_columns("Group properties", columns, found_lengths * (model.brief.length_factors is not None))
+
+
+def _length_factors(brief: Brief) -> Floats:
+    """(groups, 2)"""
+    given = np.array([(g.strength.k_major, g.strength.k_minor) for g in brief.groups])
+    if brief.length_factors is None:
+        return given
+    largest = np.zeros_like(given)
+    np.maximum.at(largest, brief.group_of, brief.length_factors)
+    return given * largest
 
 
 def _finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def _by_axis(major: float, minor: float) -> str:
-    return f"{major:.4g}" if major == minor else f"{major:.4g} major, {minor:.4g} minor"
+def _on_x_and_y(group: Group) -> bool:
+    """Whether it is a tee or a double angle, whose x axis need not be the stronger."""
+    return bool(group.section and np.ravel(group.section.sections.family)[0] > Family.ANGLE)
+
+
+def _by_axis(group: Group, first: float, second: float) -> str:
+    names = ("x", "y") if _on_x_and_y(group) else ("major", "minor")
+    return f"{first:.4g}" if first == second else f"{first:.4g} {names[0]}, {second:.4g} {names[1]}"
 
 
 def _choices(group: Group, display: Display) -> str | None:
@@ -99,8 +119,9 @@ def _profile(group: Group) -> str | None:
 
 def _gyration(group: Group, display: Display) -> str | None:
     section = group.section.sections if group.section else group.profile.unit.scaled(group.area, group.profile.exponent)
-    radii = display.of(np.ravel([section.r_major, section.r_minor]), "section")
-    return _by_axis(*radii) if np.isfinite(radii).all() else None
+    pair = (section.r_x, section.r_y) if _on_x_and_y(group) else (section.r_major, section.r_minor)
+    radii = display.of(np.ravel(pair), "section")
+    return _by_axis(group, *radii) if np.isfinite(radii).all() else None
 
 
 def shapes(model: ModelRecord) -> Sheet:
@@ -131,6 +152,7 @@ def supports(model: ModelRecord) -> Sheet:
     for node in sorted(set(restraints) - set(model.brief.braced.tolist())):
         alike.setdefault("; ".join(restraints[node]), []).append(truss.label(node))
     rows = [(", ".join(nodes[i : i + 20]), words) for words, nodes in alike.items() for i in range(0, len(nodes), 20)]
+    rows += [(", ".join(model.file.braced), "held out of the plane")] if model.file.braced else []
     return Sheet("Supports", ("Nodes", "Restraint"), rows)
 
 

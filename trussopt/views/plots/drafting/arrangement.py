@@ -9,6 +9,7 @@ from trussopt.reading.display import figure
 from trussopt.reading.wording import few
 from trussopt.tasks.analysis import AnalysisRecord
 from trussopt.tasks.cutting import MarkedSection, marked_sections
+from trussopt.tasks.shop_notes import shop_notes
 from trussopt.views.plots.drafting.aspects import Aspect, axonometric, is_plane, seen, square_on
 from trussopt.views.plots.drafting.panel import Topic, panel
 from trussopt.views.plots.drafting.paper import (
@@ -31,7 +32,7 @@ from trussopt.views.plots.placing import MOST_LABELS, bubble
 
 COLOURS = "#1a1a1a", "#1f5fa8", "#c2410c", "#1b7837", "#7b3294", "#a67c00", "#0e8a94", "#c51b7d", "#6b4226", "#687078"
 SPOTS = "Only a few members are marked, of each section in turn; a mark is that of the member at its middle."
-MOST_SECTIONS = 48  # in the key
+MOST_SECTIONS, MOST_NOTES = 48, 16  # in the key; kinds of joint
 
 
 def arrangement(analysis: AnalysisRecord, views: list[Aspect], labels: bool = True) -> list[Block]:
@@ -69,8 +70,14 @@ def arrangement(analysis: AnalysisRecord, views: list[Aspect], labels: bool = Tr
     )
     blocks = _with_outlines(marks, views, found)
     title, key = analysis.model.display.heading("Sections and dimensions", "length"), supports.key(truss.dimension)
-    ways = (sheets(title, blocks + table, key, notes) for table in _tables(sections, own))
+    ways = (sheets(title, blocks + table + _shop_notes(analysis), key, notes) for table in _tables(sections, own))
     return min(ways, key=lambda each: sum(sheet.size[1] for sheet in each)) + numbered
+
+
+def _shop_notes(analysis: AnalysisRecord) -> list[Block]:
+    notes = " ".join(shop_notes(analysis, MOST_NOTES))
+    words = [paragraph("To be built as it was checked", size=7.5, bold=True), paragraph(one_line(notes), most=40)]
+    return [stacked(words, 3)] if notes else []
 
 
 def _numbering(analysis: AnalysisRecord, marks: Topic, views: list[Aspect]) -> list[Block]:
