@@ -221,6 +221,8 @@ class SpringLimits(Requirements):
         ta, tm = (high - low) / 2, (high + low) / 2
         used = coils.FATIGUE_CRITERIA[self.fatigue](ta, tm, *ZIMMERLI[self.peened], 0.67 * strength)
         figures = [Figure("alternating stress", ta, "stress"), Figure("mean stress", tm, "stress")]
+        data = zip(("endurance amplitude", "endurance mean"), ZIMMERLI[self.peened], strict=True)
+        figures += [Figure(name, value, "stress") for name, value in data]
         return at_least("fatigue safety factor", 1 / used, self.fatigue_factor), figures
 
     def _proportions(self, k: Value, index: Value, n: Value) -> list[Limit]:

@@ -265,6 +265,8 @@ class VesselRequirements(Requirements):
         return [
             *["thinning in forming: head_thickness is the least after forming"] * (not self.forming_loss),
             *["corrosion: no allowance was given"] * (not self.corrosion_allowance),
+            "the material and the design temperature, which the allowable stress must suit",
+            *["the least wall for air, steam or water, 3/32 in; min_wall can ask for it"] * (self.min_wall < 2.38e-3),
             "external pressure and vacuum; liquid head, unless it is included in the pressure",
             "nozzles, openings, flanges, head skirts, thickness transitions and supports",
             "weight, wind, earthquake, fatigue and low-temperature toughness",

@@ -175,4 +175,4 @@ def _for_the_shop(analysis: AnalysisRecord) -> list[Tab]:
     headings[4:4] = f"area [{shop.name('area')}]", f"node-to-node length [{found.unit}]", "allowance for joints"
     notes = [[each] for each in shop_notes(analysis, 100_000)]
     cuts = Tab("cutting list", headings, rows, len(rows), (8, 22, 14, 12, 14, 26, 20, 8, 12, 60))
-    return [*[Tab("shop notes", ["note"], notes, len(notes), (160,))] * bool(notes), cuts]
+    return [cuts, *[Tab("shop notes", ["note"], notes, len(notes), (160,))] * bool(notes)]

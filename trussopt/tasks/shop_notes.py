@@ -13,50 +13,53 @@ from trussopt.tasks.analysis import AnalysisRecord
 from trussopt.tasks.details import JointSummary
 
 OFFSETS = (
-    "Centre lines are drawn meeting at the nodes, BUT THE JOINTS PASS ONLY AS FOLLOWS. The gap or overlap is along the "
-    "chord's face, and a positive e puts the braces' meeting point beyond the chord's axis."
+    "Centre lines are drawn meeting at the nodes, BUT THE JOINTS WERE CHECKED AS FOLLOWS. The gap or overlap is along "
+    "the chord's face, and a positive e puts the braces' meeting point beyond the chord's axis."
 )
 
 
 def shop_notes(analysis: AnalysisRecord, most: int) -> list[str]:
-    """Of at most so many kinds of joint, and as many groups of ends."""
+    """With at most so many kinds of joint and of end, and four times as many names in a list."""
     brief, display = analysis.model.brief, analysis.model.display
-    ends = _alike((words, group.name) for group in brief.groups for words in _of_group(group, display))
-    notes = [*_restraint(analysis), *_some(ends, most, "the report's inputs")]
+    plane = brief.truss.dimension == 2 or bool(len(brief.braced))
+    ends = ((words, group.name) for group in brief.groups for words in _of_group(group, display, plane))
+    notes = [_restraint(analysis, 4 * most)] * plane + _alike(ends, most, "the report's inputs")
     pulled = np.flatnonzero(brief.loads.pretensions.any(axis=1))
     if len(pulled):
-        notes.append(f"Pretension as the model gives it: members {few([brief.member_labels[m] for m in pulled], 12)}.")
+        notes.append(
+            f"Pretension as the model gives it: members {few([brief.member_labels[m] for m in pulled], 4 * most)}."
+        )
     least = 1e-6 * brief.truss.lengths.max()
     fitted = [each for each in analysis.joints if abs(each.eccentricity or 0.0) > least or each.upper]
-    joints = _alike((_of_joint(each, display, least), _place(analysis, each)) for each in fitted)
-    return notes + [OFFSETS] * bool(joints) + _some(joints, most, "the report's table of joints")
+    joints = ((_of_joint(each, display, least), _place(analysis, each)) for each in fitted)
+    return notes + [OFFSETS] * bool(fitted) + _alike(joints, most, "the report's table of joints")
 
 
-def _alike(pairs: Iterable[tuple[str, str]]) -> list[str]:
+def _alike(pairs: Iterable[tuple[str, str]], most: int, rest: str) -> list[str]:
     places = defaultdict(list)
     for words, place in pairs:
         places[words].append(place)
-    return [f"{few(own, 12)}: {words}." for words, own in places.items()]
-
-
-def _some(lines: list[str], most: int, rest: str) -> list[str]:
+    lines = [f"{few(own, 4 * most)}: {words}." for words, own in places.items()]
     return lines[:most] + [f"For {len(lines) - most:,} more, see {rest}."] * (len(lines) > most)
 
 
-def _restraint(analysis: AnalysisRecord) -> list[str]:
-    brief, braced = analysis.model.brief, analysis.model.file.braced
-    if braced:
-        return [f"Hold the truss out of its plane at the supports and at nodes {few(braced, 60)}."]
-    if brief.truss.dimension == 3 and not len(brief.braced):
-        return []
-    longer = [f"{g.name} ({g.strength.k_minor:g})" for g in brief.groups if g.strength.k_minor > 1]
-    but = f", or as often as these groups' buckling lengths ask, in members: {few(longer, 8)}" * bool(longer)
-    return [f"Hold the truss out of its plane at every node{but}."]
+def _restraint(analysis: AnalysisRecord, most: int) -> str:
+    if braced := analysis.model.file.braced:
+        return f"Hold the truss out of its plane at the supports and at nodes {few(braced, most)}."
+    longer = [f"{g.name} ({g.strength.k_minor:g})" for g in analysis.model.brief.groups if g.strength.k_minor > 1]
+    but = f", or for these groups at least once in so many members: {few(longer, most)}" * bool(longer)
+    return f"Hold the truss out of its plane at every node{but}."
 
 
-def _of_group(group: Group, display: Display) -> Iterator[str]:
-    given = group.strength
-    if group.section and np.ravel(group.section.sections.family)[0] == Family.DOUBLE_ANGLE:
+def _of_group(group: Group, display: Display, plane: bool) -> Iterator[str]:
+    given, shape = group.strength, group.section.sections.take(0) if group.section else None
+    if (
+        shape
+        and plane
+        and (shape.family in (Family.I, Family.TEE) or (shape.family == Family.BOX and shape.depth != shape.width))
+    ):
+        yield "the section's depth lies in the plane of the truss"
+    if shape and shape.family == Family.DOUBLE_ANGLE:
         spaced = np.isfinite(given.connector_spacing)
         joined = f"at most {display.text(given.connector_spacing, 'section')} apart" if spaced else "at the nodes"
         yield f"each piece is two angles back to back, joined {joined}"

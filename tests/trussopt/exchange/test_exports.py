@@ -30,7 +30,7 @@ def path(request, tmp_path):
 
 def test_the_numbers_are_those_of_statics(path):
     tables = exported(trussopt.analyze(triangle(defaults={"area": 0.0005, "allowable_tension": 20e3})), path)
-    assert list(tables) == ["summary", "members", "nodes", "reactions", "checks", "bill", "cutting list"]
+    assert list(tables) == ["summary", "members", "nodes", "reactions", "checks", "bill", "cutting list", "shop notes"]
     assert [float(row["force [kN]"]) for row in tables["members"]] == pytest.approx([20, -25, -25])
     assert [float(row["stress [kN/m²]"]) for row in tables["members"]] == pytest.approx([40e3, -50e3, -50e3])
     assert float(tables["nodes"][1]["ux [m]"]) == pytest.approx(20 * 4 / (210e6 * 0.0005))

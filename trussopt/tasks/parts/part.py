@@ -47,6 +47,11 @@ class PartRecord:
     title_block: dict[str, str] = field(default_factory=dict, repr=False)
     without_steps: Measure | None = field(default=None, repr=False)  # the best objective, where that was sought
 
+    def __repr__(self) -> str:
+        sizes = self.design | {self.objective_name: self.objective}
+        listed = ", ".join(f"{name} {float(value):.6g} {value.unit}".rstrip() for name, value in sizes.items())
+        return f"<Part {self.title!r}: {listed}; {'all limits met' if self.feasible else 'a limit is not met'}>"
+
     @property
     def steps(self) -> dict[str, Measure]:
         """Those that sizing took, by their keys."""

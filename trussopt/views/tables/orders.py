@@ -55,6 +55,12 @@ def loads(part: PartRecord) -> Sheet:
     ranged = (f"Least ({force})", f"Most ({force})") if part.ranges else ()
     headings = "Position", f"Length ({length})", f"Load ({force})", *ranged, f"Stress ({part.units['stress']})"
     caption = "The least and the most are within the tolerances, with L1 and L2 held by the assembly."
+    if share := part.inputs.get("load_tolerance"):
+        loads = {"F1": part.inputs["min_load"], "F2": part.inputs["max_load"]}
+        allowed = (
+            f"{name} {figure((1 - share) * F)} to {figure((1 + share) * F)} {force}" for name, F in loads.items() if F
+        )
+        caption += f" Allowed: {'; '.join(allowed)}."
     return Sheet("Loads at the working lengths", headings, rows, caption=caption if ranged else "")
 
 
@@ -97,7 +103,7 @@ def _vessel(part: PartRecord) -> list[Row]:
         _row(part, "head_depth", f"inside; {HEADS[part.inputs['head']]}"),
         *(_row(part, name, "inside") for name in ("crown_radius", "knuckle_radius") if name in part.derived),
         _row(part, "outside_diameter", whole=True),
-        _row(part, "overall_length"),
+        ("overall length", Exact(part.derived["overall_length"], 5), part.units["length"], ""),
         _row(part, "volume"),
         ("design pressure", *cells(given["pressure"]), f"gauge; joint efficiency {exact(given['joint_efficiency'])}"),
         _row(part, "rated_pressure", f"when corroded by {words(lost)}" if lost else ""),
