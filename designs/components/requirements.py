@@ -26,6 +26,7 @@ ROOM = "spare_length"  # the variable that takes a part off its settled limits
 @dataclass(frozen=True, kw_only=True)
 class Requirements(ABC):
     steps: ClassVar[tuple[tuple[str, str], ...]] = ()  # the field that holds each step, and the dimension that it fixes
+    dearest_steps: ClassVar[float] = math.inf  # the share that the usual steps may add before finer ones are tried
     eased_by_room: ClassVar[tuple[str, ...]] = ()  # limits; all others are the better for less room
     ranged: ClassVar[tuple[str, ...]] = ()  # figures whose range within the tolerances is reported
     rough: bool = False  # only the objective is wanted, and only to within `ROUGH`

@@ -24,6 +24,7 @@ class SpringRequirements(SpringLimits):
     roomy: bool = False
 
     steps = (("coil_step", "active_coils"), ("diameter_step", "mean_diameter"), ("length_step", "free_length"))
+    dearest_steps = 0.05  # a spring is wound to order, and a step can rule out a wire that only just serves
     eased_by_room = ("force at solid",)
 
     @property

@@ -63,6 +63,15 @@ class Outputs:
                 raise InputError(f"{path}: this would overwrite another input or output of the command")
             written.add(path.resolve())
 
+    def check_against(self, target: Any) -> None:
+        """That a truss has what the plot names."""
+        if self.plot and isinstance(target, trussopt.Model):
+            from trussopt.model.record import ModelRecord
+            from trussopt.views.plots.choice import check_request
+
+            if isinstance(target.record, ModelRecord):
+                check_request(target.record, self.view, self.plot_options)
+
     @property
     def files(self) -> list[Path]:
         named = self.save, self.json, *self.exports, self.csv, self.report, self.plot

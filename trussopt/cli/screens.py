@@ -30,7 +30,7 @@ def show_analysis(
         shortened |= len(sheet.rows) > most
         show(cut(sheet, most))
     if explain:
-        for sheets in *working.of_groups(analysis, VERBOSE_ROWS), *joints.workings(analysis, 20):
+        for sheets in *working.of_groups(analysis, VERBOSE_ROWS), *joints.workings(analysis, VERBOSE_ROWS):
             for sheet in sheets:
                 show(sheet)
     show_assessment(analysis.assessment)

@@ -70,6 +70,7 @@ def analyze(
         raise InputError("--point chooses from the front that --design names")
     model = trussopt.load(source)
     model = publish(apply_saved_design(model.record, design, point)) if design else model
+    outputs.check_against(model)
     with _about(source):
         if pairs := o.read_pairs(tolerance):
             model = model.replace(tolerances=pairs if isinstance(pairs, dict) else {"area": pairs})
@@ -115,6 +116,7 @@ def optimize(
         raise InputError(f"{source} is not a truss, so there is nothing for --save or --export; use --json")
     if not isinstance(model, trussopt.Model) and shown.plot:
         check_suffix(shown.plot)
+    outputs.check_against(model)
     with _about(source), salvaging(deliver), terminal.progress_bar(max_evaluations) as progress:
         tolerances = o.read_pairs(tolerance)
         if robust is not None:

@@ -18,7 +18,7 @@ from fea.structure import build_structure
 from trussopt.model.record import ModelRecord
 from trussopt.reading.wording import Utilization, few
 from trussopt.tasks.assessment import AssessmentRecord
-from trussopt.tasks.checks import FEASIBLE_UP_TO, Check
+from trussopt.tasks.checks import FEASIBLE_UP_TO, Check, shown_place
 from trussopt.tasks.details import JointSummary
 from trussopt.tasks.extremes import Extremes, envelope, shown_states
 from trussopt.tasks.groups import BillLine, GroupSummary, bill_of, summaries
@@ -81,7 +81,7 @@ class AnalysisRecord:
             return "No limits were checked."
         worst = self.checks[0]
         lead = "All limits are met" if self.feasible else "A LIMIT IS NOT MET"
-        where = ", ".join(filter(None, [worst.name, worst.place]))
+        where = ", ".join(filter(None, [worst.name, shown_place(worst, self.model.display)]))
         return f"{lead}. Highest utilisation {Utilization(worst.utilization)}: {where}."
 
     @property

@@ -26,6 +26,15 @@ class Influence(NamedTuple):
     on_objective: float
 
 
+class Shown(NamedTuple):
+    """How people read what the record holds in the model's units."""
+
+    objective: str = "objective"
+    factor: float = 1.0
+    unit: str = ""
+    sizes: tuple[tuple[str, str], ...] = ()  # of the tolerances that have a unit, by name
+
+
 @dataclass(frozen=True)
 class AssessmentRecord:
     feasible: bool  # at every point that was checked
@@ -45,6 +54,12 @@ class AssessmentRecord:
     influences: tuple[Influence, ...] = field(repr=False)  # the most important first
     margins: Floats = field(repr=False, compare=False)  # the highest constraint of each sample
     utilizations: bool = field(repr=False)
+    shown: Shown = field(default=Shown(), repr=False, compare=False)
+
+    @property
+    def sizes(self) -> dict[str, str]:
+        """Of each tolerance, for people."""
+        return {each.name: each.tolerance for each in self.influences} | dict(self.shown.sizes)
 
     def as_check(self) -> Check:
         """For a truss or a part, whose constraints are utilisations."""
@@ -52,9 +67,8 @@ class AssessmentRecord:
         return Check(f"{self.worst_constraint or 'every limit'}, at its worst in the tolerances", worst, worst, 1.0)
 
     def to_dict(self) -> dict[str, Any]:
-        entries = {
-            key.rstrip("_"): value for key, value in asdict(self).items() if key not in ("margins", "utilizations")
-        }
+        hidden = "margins", "utilizations", "shown"
+        entries = {key.rstrip("_"): value for key, value in asdict(self).items() if key not in hidden}
         return entries | {
             "yield_interval": list(self.yield_interval),
             "influences": [i._asdict() for i in self.influences],

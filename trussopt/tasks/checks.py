@@ -5,6 +5,7 @@ from typing import Any
 
 from designs.sizing.limits import ROUNDING
 from fea.checks import Step
+from trussopt.reading.display import Display
 
 FEASIBLE_UP_TO = 1 + ROUNDING
 
@@ -51,3 +52,8 @@ class Check:
 def shown_kind(check: Check) -> str:
     """Of the unit in which people read its value."""
     return "displacement" if check.dimension == "length" else check.dimension
+
+
+def shown_place(check: Check, display: Display) -> str:
+    """With the unit of a vehicle's position."""
+    return check.place + f" {display.name('length')}" * bool(check.travel)

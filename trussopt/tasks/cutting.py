@@ -6,8 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from designs.sizing.groups import Group
 from fea.arrays import Ints
+from fea.moduli import is_circular
 from fea.runs import find_runs
+from fea.sections import Family
 from trussopt.reading.display import Display, figure
 from trussopt.tasks.analysis import AnalysisRecord, BillLine
 
@@ -77,17 +80,28 @@ def marked_sections(analysis: AnalysisRecord) -> tuple[list[MarkedSection], Ints
     owners = sorted(alike.values(), key=lambda own: -brief.groups[own[0]].area)
     sections, places, of_group = list[MarkedSection](), dict[object, int](), np.zeros(len(kinds), np.intp)
     for own, line in zip(owners, analysis.bill, strict=True):
-        name, first = line["section"] or display.text(line["area"], "area"), analysis.groups[own[0]]
-        if first.diameter and first.wall:
-            name += f", tube {figure(display.of(first.diameter, 'section'))} × {display.text(first.wall, 'section')}"
-        if line["form"] in ("hot finished", "cold formed", "welded", "solid") and not name.endswith(line["form"]):
+        name, first = line["section"], brief.groups[own[0]]
+        if name is None:
+            name = _bare_name(first, display)
+        elif line["form"] in ("hot finished", "cold formed", "welded", "solid") and not name.endswith(line["form"]):
             name += f" {line['form']}"
-        key = name, line["material"], f"{kinds[own[0]]:.7g}"  # a search leaves equal areas apart by rounding
+        profile = None if first.section else f"{first.profile.unit.r_minor:.7g} {first.profile.exponent:.7g}"
+        key = name, line["material"], profile, f"{kinds[own[0]]:.7g}"  # a search leaves equal areas apart by rounding
         of_group[own] = i = places.setdefault(key, len(places))
         if i == len(sections):
             sections.append(MarkedSection(letters(i), name, line, []))
         sections[i].groups.extend(brief.groups[g].name for g in own)
     return sections, of_group[brief.group_of]
+
+
+def _bare_name(group: Group, display: Display) -> str:
+    """Its area, and the dimensions that its profile gives it."""
+    area, s = display.text(group.area, "area"), group.profile.unit.scaled(group.area)
+    if s.family == Family.ROUND:
+        return f"{area}, tube {figure(display.of(s.depth, 'section'))} × {display.text(float(s.web), 'section')}"
+    if s.family == Family.SOLID:
+        return f"{area}, {'round' if is_circular(s) else 'square'} bar {display.text(float(s.depth), 'section')}"
+    return area
 
 
 def cutting_list(analysis: AnalysisRecord) -> CuttingList:

@@ -48,6 +48,7 @@ class ResultRecord:
     history: tuple[Improvement, ...] = field(repr=False)
     stages: tuple[Stage, ...] = field(repr=False)
     objective_name: str = "objective"
+    objective_kind: str = field(default="", repr=False)  # of its unit, for a truss
     proven: bool = False  # no better design exists; or, if this one is infeasible, no feasible one does
     lower_bound: float | None = None
     unproven: str | None = None  # for a truss: why it is neither proven nor within the gap that was wanted

@@ -142,13 +142,10 @@ def _sized(result: ResultRecord, problem: Scenarios, inner: ModelProblem) -> Res
             table.setdefault(key, {})[target] = width
     analysis, aim = analyze(validated(model.redrafted(tolerances=table))), inner.brief.objective
     if type(problem) is Scenarios and problem.weight is None:
-        result = replace(
-            result,
-            objective=analysis.value_of(aim),
-            objective_name=aim,
-        )
+        result = replace(result, objective=analysis.value_of(aim), objective_name=aim)
     return replace(
         result,
+        objective_kind="" if isinstance(problem, Assignment) else aim,
         analysis=analysis,
         assessment=analysis.assessment,
         feasible=analysis.feasible,

@@ -166,6 +166,7 @@ def checked_result(run: Run, method: str, stopped: str, bound: bool) -> ResultRe
         result,
         objective=value,
         objective_name=name,
+        objective_kind=name,
         feasible=analysis.feasible,
         proven=proven,
         lower_bound=least,

@@ -6,7 +6,7 @@ from designs.sizing.groups import Group
 from trussopt.reading.display import Display, told_apart
 from trussopt.reading.wording import Utilization
 from trussopt.tasks.analysis import AnalysisRecord
-from trussopt.tasks.checks import shown_kind
+from trussopt.tasks.checks import shown_kind, shown_place
 
 
 def unmet_limits(analysis: AnalysisRecord, alone: dict[str, float], display: Display | None = None) -> tuple[str, ...]:
@@ -15,7 +15,7 @@ def unmet_limits(analysis: AnalysisRecord, alone: dict[str, float], display: Dis
     for check in () if analysis.feasible else analysis.checks:
         if check.passed or check.name in words:
             continue
-        place = f" ({check.place})" * bool(check.place)
+        place = f" ({shown_place(check, display) if display else check.place})" * bool(check.place)
         words[check.name] = f"{check.name} is not met{place}"
         if check.value is not None:
             factor, unit = 1.0, analysis.model.units.name(check.dimension)

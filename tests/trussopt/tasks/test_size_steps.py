@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from trussopt import Spring, Vessel, WeldedBeam
+from trussopt.views.tables.orders import order
 
 WIRES = [2, 2.2, 2.5, 2.8]
 VALVE = {"max_load": "155 N", "min_load": "60 N", "travel": "12.5 mm", "seating": "guided", "material": "oil-tempered"}
@@ -116,3 +117,18 @@ def test_one_step_may_be_switched_off():
     part, usual = (Spring(**VALVE, length_step="0.5 mm", **more).size() for more in ({"coil_step": 0}, {}))
     assert (part.feasible, part.design["free_length"] % 0.5) == (True, 0)
     assert part.objective < usual.objective
+
+
+def test_steps_that_rule_out_a_springs_best_wire_get_finer():
+    asked = {"max_load": "59.33 N", "travel": "50 mm", "max_outside_diameter": "40 mm"}
+    part, pinned = Spring(**asked).size(), Spring(**asked, coil_step=0.25, length_step="0.5 mm").size()
+    ideal = Spring(**asked, steps=False).size()
+    assert part.objective < 1.05 * ideal.objective < pinned.objective
+    assert (part.inputs["coil_step"], pinned.inputs["coil_step"]) == (0.1, 0.25)
+
+
+def test_a_dished_head_passes_in_the_radii_that_are_shown():
+    vessel = Vessel(**TANK, head="torispherical", units="inch")
+    part = vessel.size()
+    shown = {row[0].replace(" ", "_"): f"{row[1]} {row[2]}" for row in order(part.record).rows}
+    assert vessel.check(**{key: shown[key] for key in (*part.design, "crown_radius", "knuckle_radius")}).feasible

@@ -40,7 +40,8 @@ def size_in_steps(
 ) -> PartRecord:
     """The `usual` steps get finer until they leave a part. Those that the user gave are kept, whatever comes of it.
 
-    If `priced`, the part is compared with the best of any size. All the searches share the budget.
+    If `priced`, the part is compared with the best of any size, and steps that add too much get finer too.
+    All the searches share the budget.
     """
     tried: dict[Requirements, PartRecord] = {}
 
@@ -67,6 +68,9 @@ def size_in_steps(
             part, warning = found, f"no part was found in steps of {_listed(part)}, so {taken}"
         else:
             warning = f"the steps are the obstacle: a part exists, but none was found in steps of {_listed(part)}"
+    elif ideal and ideal.feasible and part.objective > (most := (1 + requirements.dearest_steps) * ideal.objective):
+        found = best(finer[0])
+        part = found if found and found.feasible and found.objective <= most else part
     assert part.search is not None
     return replace(
         part,

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from fea.errors import InputError
-from trussopt.model.record import ModelRecord
 from trussopt.reading.display import figure
 from trussopt.reading.wording import suggestion
 from trussopt.tasks.assessment import AssessmentRecord
@@ -14,13 +13,9 @@ from trussopt.tasks.result import ResultRecord
 from trussopt.tasks.tradeoff import FrontRecord
 from trussopt.tasks.trials import ComparisonRecord, checkpoints
 from trussopt.views.plots.canvas import Canvas, fitted, literal, tidy
+from trussopt.views.tables.summary import objective_unit
 
 BLUE = "#2166ac"
-
-
-def shown(name: str, values: Any, model: ModelRecord | None) -> tuple[Any, str]:
-    """An objective's values in the unit for people, and its caption."""
-    return (model.display.of(values, name), model.display.heading(name, name)) if model else (values, name)
 
 
 def _percent(share: float) -> str:
@@ -31,8 +26,8 @@ def _percent(share: float) -> str:
 def convergence(canvas: Canvas, result: ResultRecord) -> Any:
     ax = canvas.panels(title=result.model.title if result.model else "")[0]
     counts, values, feasible = (np.array(column) for column in zip(*result.history, strict=True))
-    values, caption = shown(result.objective_name, values, result.model)
-    best = shown(result.objective_name, result.objective, result.model)[0]
+    factor, caption = objective_unit(result)
+    values, best = factor * values, factor * result.objective
     if not feasible.all():
         ax.plot(counts[~feasible], values[~feasible], "x", color="0.55", markersize=5, label="least infeasible so far")
     if feasible.any():
@@ -85,7 +80,7 @@ def tolerances(canvas: Canvas, assessment: AssessmentRecord) -> Any:
     low, high = assessment.yield_interval
     title = f"Yield {_percent(assessment.yield_)} (95% interval {_percent(low)} to {high:.2%})"
     title += f", from {assessment.samples:,} samples"
-    names = [fitted(f"{each.name} {each.tolerance}", 150, 8, 2) for each in assessment.influences[:15]]
+    names = [fitted(f"{name} {size}", 150, 8, 2) for name, size in [*assessment.sizes.items()][:15]]
     height = max(4.2, 1.5 + 0.33 * len(names) * any("\n" in each for each in names))
     spread, *ranking = canvas.panels(1, 2, (10, height), title)
     limit, name = (1.0, "utilisation") if assessment.utilizations else (0.0, "constraint")
@@ -117,10 +112,8 @@ def tolerances(canvas: Canvas, assessment: AssessmentRecord) -> Any:
 
 def front(canvas: Canvas, found: FrontRecord) -> Any:
     ax = canvas.panels(title=found.model.title)[0]
-    columns, captions = zip(
-        *(shown(name, found.values[:, j], found.model) for j, name in enumerate(found.objectives)), strict=True
-    )
-    values = np.column_stack(columns)
+    captions = [found.model.display.heading(name, name) for name in found.objectives]
+    values = found.values * [found.model.display.of(1.0, name) for name in found.objectives]
     if len(captions) == 2:
         ax.plot(*values.T, "o", color=BLUE, markersize=3.5)
     else:
@@ -133,6 +126,6 @@ def front(canvas: Canvas, found: FrontRecord) -> Any:
             leader = {"arrowstyle": "-", "linewidth": 0.6, "shrinkA": 0, "shrinkB": 2}
             ax.annotate(str(i + 1), values[i, :2], (-2, 11), textcoords="offset points", fontsize=8, arrowprops=leader)
     ax.margins(y=0.09)
-    tidy(ax, *captions[:2])
+    tidy(ax, captions[0], captions[1])
     canvas.title(ax, f"{len(values)} designs, each meeting every limit; numbers as in the table")
     return ax

@@ -22,10 +22,20 @@ from trussopt.tasks.trials import ComparisonRecord
 from trussopt.views.plots import charts, curves, effects, layouts, shapes
 from trussopt.views.plots.canvas import Canvas
 from trussopt.views.plots.drafting import pages
+from trussopt.views.plots.naming import case_index, check_color, influence_of
 from trussopt.views.plots.sketches import sketch
 from trussopt.views.plots.suffixes import check_suffix
 
 Drawing = tuple[Callable[..., Any], Any]
+OF_TRUSS: dict[str, Callable[..., Any]] = {
+    "deformed": shapes.deformed,
+    "mode": shapes.modes,
+    "buckling": shapes.buckling,
+    "path": curves.path,
+    "influence": curves.influence,
+    "drawing": pages.drawing,
+    "forces": pages.forces,
+}
 
 
 def _drawings(subject: object) -> dict[str, Drawing]:
@@ -35,10 +45,8 @@ def _drawings(subject: object) -> dict[str, Drawing]:
     if isinstance(subject, ModelRecord):
         return _drawings(analyze(subject))
     if isinstance(subject, AnalysisRecord):
-        kinds: dict[str, Any] = {"deformed": shapes.deformed, "mode": shapes.modes, "buckling": shapes.buckling}
-        kinds |= {"path": curves.path, "influence": curves.influence, "drawing": pages.drawing, "forces": pages.forces}
-        order = list(kinds) if subject.cases or not subject.frequencies else ["mode", *kinds]
-        return {kind: (kinds[kind], subject) for kind in order} | (
+        order = list(OF_TRUSS) if subject.cases or not subject.frequencies else ["mode", *OF_TRUSS]
+        return {kind: (OF_TRUSS[kind], subject) for kind in order} | (
             _drawings(subject.assessment) if subject.assessment else {}
         )
     if isinstance(subject, AssessmentRecord):
@@ -73,9 +81,25 @@ def draw(subject: object, kind: str | None, canvas: Canvas, options: dict[str, A
     if path:
         check_suffix(path, kind)
     function, content = drawings[kind]
+    _check_options(function, kind, options)
+    figure: Figure = function(canvas, content, **options).figure.figure
+    return figure
+
+
+def check_request(model: ModelRecord, kind: str | None, options: dict[str, Any]) -> None:
+    """Whatever can be refused before the truss is sized or analysed."""
+    kind = kind or "deformed"
+    _check_options(OF_TRUSS.get(kind) or getattr(charts, kind), kind, options)
+    if kind == "influence":
+        influence_of(model.brief, **options)
+    elif "case" in options:
+        case_index(model.brief, options["case"])
+    if "color" in options:
+        check_color(options["color"])
+
+
+def _check_options(function: Callable[..., Any], kind: str, options: dict[str, Any]) -> None:
     known = list(inspect.signature(function).parameters)[2:]
     for name in options:
         if name not in known:
             raise InputError(f"plot: a {kind} plot has no option {name!r}{suggestion(name, known)}")
-    figure: Figure = function(canvas, content, **options).figure.figure
-    return figure

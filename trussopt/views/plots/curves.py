@@ -11,6 +11,7 @@ from trussopt.reading.display import told_apart
 from trussopt.reading.text import prefixed
 from trussopt.tasks.analysis import AnalysisRecord
 from trussopt.views.plots.canvas import Canvas, literal, tidy
+from trussopt.views.plots.naming import influence_of
 
 MOST_PATHS, POINTS = 8, 25
 BEYOND = 2.0  # times its load, to which a case that stays stable is drawn
@@ -65,23 +66,12 @@ def influence(
 ) -> Any:
     """Of the member named, or else the most heavily used."""
     brief = analysis.model.brief
-    if not (decks := {brief.case_names[c]: each for c, each in brief.columns.vehicles.items()}):
-        raise InputError("plot: an influence line needs a case with a `moving` load")
-    with prefixed("plot"):
-        names = (
-            [*decks]
-            if case is None
-            else [[*decks][look_up(case, {name: i for i, name in enumerate(decks)}, "moving case")]]
-        )
-        labels = {label: i for i, label in enumerate(brief.member_labels)}
-        index = (
-            int(analysis.verdict.strength_utilizations.argmax())
-            if member is None
-            else look_up(str(member), labels, "member")
-        )
+    cases, index = influence_of(brief, member, case)
+    index = int(analysis.verdict.strength_utilizations.argmax()) if index is None else index
     ax, lines = canvas.panels(title=analysis.model.title)[0], []
-    for name in names:
-        stations, line = decks[name][0].stations, analysis.solution.linear.forces[index, decks[name][1]]
+    for c in cases:
+        vehicle, columns = brief.columns.vehicles[c]
+        name, stations, line = brief.case_names[c], vehicle.stations, analysis.solution.linear.forces[index, columns]
         (drawn,) = ax.plot(stations, line, "o-", markersize=3.5, label=literal(name))
         lines.append(drawn)
         ax.fill_between(stations, line, color=drawn.get_color(), alpha=0.15, linewidth=0)
@@ -90,6 +80,6 @@ def influence(
     linear = ", in first order with every member acting" * (brief.columns.traffic is None)
     canvas.title(ax, f"Influence line of member {brief.member_labels[index]}, {ends}{linear}")
     tidy(ax, f"place of a unit downward load along the path ({analysis.model.units.length})", "force, tension positive")
-    if len(names) > 1:
+    if len(cases) > 1:
         canvas.legend(ax, lines)
     return ax

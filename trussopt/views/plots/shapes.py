@@ -17,6 +17,7 @@ from trussopt.tasks.analysis import AnalysisRecord, analyze
 from trussopt.tasks.checks import FEASIBLE_UP_TO
 from trussopt.views.plots.canvas import Canvas
 from trussopt.views.plots.curves import load_factor
+from trussopt.views.plots.naming import case_index, check_color
 from trussopt.views.plots.view import LOAD_COLOUR, Mover, View, label, projection, round_number
 from trussopt.views.tables.schedules import checked_members
 
@@ -37,8 +38,7 @@ def deformed(
     X, cases = brief.truss.coordinates, _cases(analysis, case, 1 if canvas.single else MOST_PANELS)
     checked = np.isin(cases, brief.strength_cases) & analysis.verdict.strength_checked
     color = color or ("utilization" if checked.any() else "stress")
-    if color not in ("utilization", "stress"):
-        raise InputError(f'plot: color must be "utilization" or "stress", not {color!r}')
+    check_color(color)
     if color == "utilization" and not analysis.verdict.resistances:
         raise InputError("plot: the model has no member checks, so members have no utilisation; colour by stress")
     if scale is not None and not 0 <= scale < math.inf:
@@ -133,9 +133,7 @@ def _cases(analysis: AnalysisRecord, case: str | None, most: int) -> list[int]:
     """The one named, or else those that carry limits; the most heavily used first, if not all will fit."""
     brief = analysis.model.brief
     if case is not None:
-        if case not in brief.case_names:
-            raise InputError(f"plot: there is no case {case!r}{suggestion(case, brief.case_names)}")
-        return [brief.case_names.index(case)]
+        return [case_index(brief, case)]
     cases = brief.columns.named(np.union1d(brief.strength_cases, brief.service_cases)).tolist()
     if len(cases) > MOST_PANELS:
         governing = [check.case for check in analysis.checks]

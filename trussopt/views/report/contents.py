@@ -101,6 +101,7 @@ def _joints(analysis: AnalysisRecord) -> Chapter:
     lines = ["The working is that of the most heavily used joint of each type and set of groups. Welds are not sized."]
     lines.append("The symbols are those of EN 1993-1-8 under either code. A round tube's b and h are its diameter.")
     found, most = joints.workings(analysis, MOST_WORKINGS // 2), PRINTED_WORKINGS // 2
+    lines += [f"No more than {len(found)} joints are worked out."] * (len(found) == MOST_WORKINGS // 2)
     sheets = [joints.schedule(analysis), *chain(*found[:most])]
     return Chapter("Joints", lines, sheets, joints.assumptions(analysis), folded=list(chain(*found[most:])))
 

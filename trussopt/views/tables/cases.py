@@ -128,12 +128,19 @@ def force_envelope(analysis: AnalysisRecord, by_group: bool) -> Sheet:
 def reaction_envelope(analysis: AnalysisRecord) -> Sheet:
     truss, found = analysis.model.brief.truss, analysis.unenveloped.reactions[analysis.supported]
     places = [(truss.label(node), axis) for node in analysis.supported for axis in "xyz"[: truss.dimension]]
-    rows, sizes = [], []
+    rows, ranges = [], []
     for place, each in zip(places, _extremes(analysis, found.reshape(len(places), -1)), strict=True):
-        if (size := max(abs(each["max"]), abs(each["min"]))) > analysis.verdict.noise:
+        if max(each["max"], -each["min"]) > analysis.verdict.noise:
             rows.append((*place, *_cells(analysis, each, "max"), *_cells(analysis, each, "min")))
-            sizes.append(size)
-    return Sheet("Envelope of reactions", ("Node", "Along", *_headings(analysis)), rows, leading=highest_first(sizes))
+            ranges.append((each["max"], -each["min"]))
+    # An uplift or a thrust may be far smaller than the bearing forces, and still decide a foundation.
+    ends: dict[tuple[str, int], int] = {}
+    for side in 0, 1:
+        for i in highest_first([each[side] for each in ranges]):
+            ends.setdefault((rows[i][1], side), i)
+    leading = list(dict.fromkeys([*ends.values(), *highest_first([max(each) for each in ranges])]))
+    headings = "Node", "Along", *_headings(analysis)
+    return Sheet("Envelope of reactions", headings, rows, caption="Over the strength cases.", leading=leading)
 
 
 def _extremes(analysis: AnalysisRecord, values: Floats) -> list[Mapping[str, Any]]:

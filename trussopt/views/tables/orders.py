@@ -101,7 +101,11 @@ def _vessel(part: PartRecord) -> list[Row]:
         *([plate("shell", "")] if shell else []),
         plate("head", formed),
         _row(part, "head_depth", f"inside; {HEADS[part.inputs['head']]}"),
-        *(_row(part, name, "inside") for name in ("crown_radius", "knuckle_radius") if name in part.derived),
+        *(
+            _row(part, name, "inside", whole=True)
+            for name in ("crown_radius", "knuckle_radius")
+            if name in part.derived
+        ),
         _row(part, "outside_diameter", whole=True),
         ("overall length", Exact(part.derived["overall_length"], 5), part.units["length"], ""),
         _row(part, "volume"),

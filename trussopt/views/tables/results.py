@@ -9,10 +9,10 @@ from fea.checks import SLENDERNESS
 from trussopt.reading.display import DIGITS, GIVEN, figure, told_apart
 from trussopt.reading.wording import Utilization, shortened
 from trussopt.tasks.analysis import AnalysisRecord
-from trussopt.tasks.checks import FEASIBLE_UP_TO, Check, shown_kind
+from trussopt.tasks.checks import FEASIBLE_UP_TO, Check, shown_kind, shown_place
 from trussopt.tasks.verdict import NO_FORCE
 from trussopt.views.tables.sheet import Sheet, from_columns, highest_first
-from trussopt.views.tables.summary import ALL_DIGITS
+from trussopt.views.tables.summary import ALL_DIGITS, objective_unit
 
 if TYPE_CHECKING:  # an analysis is shown without loading the optimisers
     from trussopt.tasks.result import ResultRecord
@@ -73,7 +73,8 @@ def limits(analysis: AnalysisRecord) -> Sheet:
         kind = shown_kind(check)
         value, bound = told_apart(display.of(check.value or 0.0, kind), display.of(check.limit, kind), check.passed)
         shown = None if check.value is None else value
-        rows.append((display.heading(check.name, kind), shown, bound, Utilization(check.utilization), check.place))
+        place = shown_place(check, display)
+        rows.append((display.heading(check.name, kind), shown, bound, Utilization(check.utilization), place))
     leading = highest_first([check.utilization for check in checks])
     return Sheet("Limits", ("Limit", "Value", "Bound", "Utilisation", "Where"), rows, failing(checks), leading=leading)
 
@@ -108,7 +109,9 @@ def design(result: "ResultRecord") -> Sheet:
 
 
 def tolerances(result: "ResultRecord") -> Sheet:
-    return Sheet("Tolerances found", ("On", "Either way"), list((result.tolerances or {}).items()), digits=GIVEN)
+    with_units = dict(result.assessment.shown.sizes) if result.assessment else {}
+    rows = [(name, with_units.get(name, "").lstrip("±") or size) for name, size in (result.tolerances or {}).items()]
+    return Sheet("Tolerances found", ("On", "Either way"), rows, digits=GIVEN)
 
 
 def constraints(result: "ResultRecord") -> Sheet:
@@ -118,8 +121,7 @@ def constraints(result: "ResultRecord") -> Sheet:
 
 def stages(result: "ResultRecord") -> Sheet:
     found = result.stages if len(result.stages) > 1 else ()
-    factor = result.model.display.of(1.0, result.objective_name) if result.model else 1.0
+    factor, name = objective_unit(result)
     rows = [(s.name, s.evaluations, s.reached and factor * s.reached, shortened(factor * s.gain, 4)) for s in found]
-    return Sheet(
-        "Search", ("Stage", "Evaluations", "Reached", "Gained"), rows, digits=DIGITS + 1 if result.model else ALL_DIGITS
-    )
+    headings = "Stage", "Evaluations", f"Best {name}", "Gained"
+    return Sheet("Search", headings, rows, digits=DIGITS + 1 if result.model else ALL_DIGITS)

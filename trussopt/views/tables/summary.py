@@ -15,6 +15,7 @@ if TYPE_CHECKING:  # an analysis is shown without loading the optimisers
     from trussopt.tasks.result import ResultRecord
 
 USEFUL_GAP = 0.05  # a larger one says more of the proof than of the design
+MOST_UNMET = 10
 ALL_DIGITS = 7  # for a problem that is no truss, whose optimum may be set against a published one
 
 
@@ -40,10 +41,10 @@ def _frequencies(analysis: AnalysisRecord) -> str:
 
 
 def _deflection(analysis: AnalysisRecord) -> str:
-    """The largest that is limited; failing that, the largest in the cases that are not for strength."""
+    """The largest that breaks its limit, or else that has one, or else in the cases that are not for strength."""
     brief, display = analysis.model.brief, analysis.model.display
     if limited := [check for check in analysis.checks if shown_kind(check) in ("displacement", "deflection")]:
-        check = max(limited, key=lambda each: each.value or 0.0)
+        check = max(limited, key=lambda each: (not each.passed, each.value or 0.0))
         factor, unit = display.of(1.0, "displacement"), display.name("displacement")
         value, limit = told_apart(factor * (check.value or 0.0), factor * check.limit, check.passed)
         return f"deflection {value} {unit} ({f'case {check.case}, ' * bool(check.case)}limit {limit} {unit})"
@@ -65,7 +66,15 @@ def not_checked(analysis: AnalysisRecord) -> str:
 
 
 def objective(result: "ResultRecord", value: float) -> str:
-    return result.model.display.text(value, result.objective_name) if result.model else figure(value, ALL_DIGITS)
+    return result.model.display.text(value, result.objective_kind) if result.model else figure(value, ALL_DIGITS)
+
+
+def objective_unit(result: "ResultRecord") -> tuple[float, str]:
+    """The factor that takes the objective to the unit for people, and its name with that unit."""
+    if result.model is None:
+        return 1.0, result.objective_name
+    display, kind = result.model.display, result.objective_kind
+    return display.of(1.0, kind), display.heading(result.objective_name, kind)
 
 
 def best(result: "ResultRecord") -> list[str]:
@@ -78,7 +87,8 @@ def best(result: "ResultRecord") -> list[str]:
         unmet = [*map(_sentence, unmet_limits(analysis, result.least_alone, analysis.model.display))] or unmet
     caution = result.feasible and result.assessment and not result.assessment.feasible
     corner = "CAUTION: every row of the array is met, but a corner of the tolerance box is not."
-    return lines + unmet[:10] + [corner] * bool(caution)
+    more = [f"{len(unmet) - MOST_UNMET:,} more limits are not met."] * (len(unmet) > MOST_UNMET + 1)
+    return lines + (unmet[:MOST_UNMET] + more if more else unmet) + [corner] * bool(caution)
 
 
 def _proven(result: "ResultRecord") -> list[str]:
@@ -92,7 +102,7 @@ def _proven(result: "ResultRecord") -> list[str]:
     if result.gap is None or (result.gap > USEFUL_GAP and result.wanted_gap is None):
         return []
     share = Context(2, ROUND_CEILING).create_decimal(100 * result.gap).normalize()
-    factor = result.model.display.of(1.0, result.objective_name) if result.model else 1.0
+    factor = objective_unit(result)[0]
     bound = objective(result, rounded_down(factor * (result.lower_bound or 0.0)) / factor)
     return [f"No design is more than {share:f}% lighter{among}: the lower bound is {bound}."]
 
@@ -107,5 +117,8 @@ def effort(result: "ResultRecord") -> list[str]:
     ]
     if result.unproven and not result.proven:
         lines.append(f"Not proven {'optimal' if result.feasible else 'infeasible'}: {result.unproven}.")
-    gains = [f"{objective(result, shortened(gain))} from {name}" for name, gain in result.prices.items()]
+    factor = objective_unit(result)[0]
+    gains = [
+        f"{objective(result, shortened(factor * gain) / factor)} from {name}" for name, gain in result.prices.items()
+    ]
     return lines + [f"Easing a limit by 1% would gain: {'; '.join(gains)}."] * bool(gains)

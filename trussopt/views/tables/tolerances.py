@@ -3,7 +3,9 @@
 from trussopt.reading.display import figure
 from trussopt.reading.wording import Utilization, shortened
 from trussopt.tasks.assessment import AssessmentRecord
-from trussopt.views.tables.sheet import Sheet
+from trussopt.views.tables.sheet import Sheet, cut
+
+MOST_ROWS = 30
 
 
 def summary(assessment: AssessmentRecord) -> list[str]:
@@ -21,17 +23,30 @@ def summary(assessment: AssessmentRecord) -> list[str]:
         lines.append(f"Worst case: {assessment.worst_constraint}{value}, with {corner}.")
     interval = f"95% interval {low:.3%} to {high:.3%}"
     lines.append(f"Yield {assessment.yield_:.3%} ({interval}), with deviations uniform and independent.")
-    objective = f"nominal {figure(assessment.nominal)}, mean {figure(assessment.mean)}"
-    spread = f"deviation {figure(assessment.deviation, 3)}, worst {figure(assessment.worst_objective)}"
-    return [*lines, f"Objective: {objective}, {spread}."]
+    factor = assessment.shown.factor
+    usual = f"nominal {figure(factor * assessment.nominal)}, mean {figure(factor * assessment.mean)}"
+    spread = f"deviation {figure(factor * assessment.deviation, 3)}"
+    name = _objective(assessment)
+    return [
+        *lines,
+        f"{name[0].upper()}{name[1:]}: {usual}, {spread}, worst {figure(factor * assessment.worst_objective)}.",
+    ]
+
+
+def _objective(assessment: AssessmentRecord) -> str:
+    shown = assessment.shown
+    return shown.objective + f" ({shown.unit})" * bool(shown.unit)
 
 
 def sheets(assessment: AssessmentRecord) -> list[Sheet]:
-    most = assessment.influences[:30]
-    rows = [(i.name, i.tolerance, shortened(i.on_constraints), shortened(i.on_objective)) for i in most]
+    sizes, factor = assessment.sizes, assessment.shown.factor
+    rows = [
+        (i.name, sizes[i.name], shortened(i.on_constraints), shortened(factor * i.on_objective))
+        for i in assessment.influences
+    ]
     limits = "utilisation" if assessment.utilizations else "constraints"
-    headings = "Tolerance on", "Size", f"Effect on {limits}", "Effect on objective"
-    return [Sheet("Tolerances, the most important first", headings, rows)]
+    headings = "Tolerance on", "Size", f"Effect on {limits}", f"Effect on {_objective(assessment)}"
+    return [cut(Sheet("Tolerances, the most important first", headings, rows), MOST_ROWS)]
 
 
 def _side(sign: float) -> str:

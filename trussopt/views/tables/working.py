@@ -1,5 +1,6 @@
 """Checks, step by step."""
 
+import math
 from typing import Any
 
 from fea.checks import SLENDERNESS
@@ -34,12 +35,14 @@ def of_groups(analysis: AnalysisRecord, most: int) -> list[list[Sheet]]:
 def working(check: Check, display: Display, section: str | None = None) -> Sheet:
     """Lengths are in the unit of the section's dimensions, so that each line follows from those above."""
     rows: list[list[Any]] = []
-    seen = set()
+    seen, scales = set(), {"": 1.0}  # what is far below the largest of its dimension is rounding
+    for step in (step for step in check.steps if step.dimension and abs(step.value) < math.inf):
+        scales[step.dimension] = max(scales.get(step.dimension, 0.0), abs(step.value))
     for step in check.steps:
         kind = "section" if step.dimension == "length" else step.dimension
-        value = display.of(step.value, kind)
+        value = display.of(step.value, kind) if abs(step.value) > NO_FORCE * scales.get(step.dimension, 0.0) else 0.0
         if step.formula or (step.symbol, value) not in seen:
-            rows.append([step.symbol, str(step.formula), value * (abs(value) > NO_FORCE), display.name(kind)])
+            rows.append([step.symbol, str(step.formula), value, display.name(kind)])
         seen.add((step.symbol, value))
     formulas = [row[1] for row in rows if row[0] == "utilisation"]
     rows = [row for row in rows if row[0] != "utilisation"]

@@ -5,7 +5,7 @@ import numpy as np
 from fea.arrays import Floats
 from fea.errors import InputError
 from trussopt.reading.display import figure
-from trussopt.reading.wording import few, suggestion
+from trussopt.reading.wording import few
 from trussopt.tasks.analysis import AnalysisRecord
 from trussopt.tasks.verdict import NO_FORCE
 from trussopt.views.plots.drafting.aspects import Aspect
@@ -14,6 +14,7 @@ from trussopt.views.plots.drafting.paper import Block, Pen
 from trussopt.views.plots.drafting.sheets import drawn, left_out, sheets
 from trussopt.views.plots.drafting.supports import supports_of
 from trussopt.views.plots.lettering import one_line
+from trussopt.views.plots.naming import case_index
 
 RED, BLUE = "#e0582f", "#143d7a"  # light and dark, for a printer without colour
 STYLES = {
@@ -33,9 +34,7 @@ def extremes(analysis: AnalysisRecord, case: str | None) -> tuple[Floats, Floats
     brief = analysis.model.brief
     if not brief.case_names:
         raise InputError("plot: the model has no load cases, so its members have no forces")
-    if case is not None and case not in brief.case_names:
-        raise InputError(f"plot: there is no case {case!r}{suggestion(case, brief.case_names)}")
-    columns = brief.strength_cases if case is None else brief.columns.of(np.array([brief.case_names.index(case)]))
+    columns = brief.strength_cases if case is None else brief.columns.of(np.array([case_index(brief, case)]))
     if not len(columns):
         raise InputError("plot: the model has no strength cases; name a case")
     forces, names = analysis.solution.statics.forces[:, columns], brief.names(columns)
