@@ -43,7 +43,7 @@ class AiscJoints(JointRules):
 
     def factored(self, mode: str, chord: Tube) -> str:
         phi, omega = _factors(mode, chord)
-        return f"× φ = {phi:.2f}" if self.lrfd else f"/ Ω = {omega:.2f}"
+        return f"times φ = {phi:.2f}" if self.lrfd else f"over Ω = {omega:.2f}"
 
     def tube(self, bars: Bars, is_round: bool) -> Tube:
         tube, s = super().tube(bars, is_round), bars.section

@@ -36,7 +36,7 @@ class EnJoints(JointRules):
         return np.where(np.maximum(chord.fy, brace.fy) > 355.5 * self.megapascal, 0.9, 1.0) / self.gamma_m5
 
     def factored(self, mode: str, chord: Tube) -> str:
-        return f"/ γM5 = {self.gamma_m5:g}, × 0.9 above S355"
+        return f"over γM5 = {self.gamma_m5:g} (× 0.9 above S355)"
 
     def stress_ratio(self, chord: Tube, stress: Values) -> Values:
         return stress / chord.fy / self.gamma_m5

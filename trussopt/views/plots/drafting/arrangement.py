@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 
@@ -33,6 +34,7 @@ from trussopt.views.plots.placing import MOST_LABELS, bubble
 COLOURS = "#1a1a1a", "#1f5fa8", "#c2410c", "#1b7837", "#7b3294", "#a67c00", "#0e8a94", "#c51b7d", "#6b4226", "#687078"
 SPOTS = "Only a few members are marked, of each section in turn; a mark is that of the member at its middle."
 MOST_SECTIONS, MOST_NOTES = 48, 16  # in the key; kinds of joint
+SHORT = 80  # characters of a note
 
 
 def arrangement(analysis: AnalysisRecord, views: list[Aspect], labels: bool = True) -> list[Block]:
@@ -75,9 +77,17 @@ def arrangement(analysis: AnalysisRecord, views: list[Aspect], labels: bool = Tr
 
 
 def _shop_notes(analysis: AnalysisRecord) -> list[Block]:
-    notes = " ".join(shop_notes(analysis, MOST_NOTES))
-    words = [paragraph("To be built as it was checked", size=7.5, bold=True), paragraph(one_line(notes), most=40)]
-    return [stacked(words, 3)] if notes else []
+    """Runs of short ones are set in two columns."""
+    blocks = []
+    for short, run in groupby(map(one_line, shop_notes(analysis, MOST_NOTES)), lambda note: len(note) <= SHORT):
+        lines = [paragraph(note, WIDTH / 2 - GAP if short else WIDTH) for note in run]
+        half, both = (len(lines) + 1) // 2 if short else len(lines), Block()
+        both.add(stacked(lines[:half], 2), 0, 0)
+        if lines[half:]:
+            both.add(stacked(lines[half:], 2), WIDTH / 2, 0)
+        blocks.append(both)
+    head = paragraph("To be built as it was checked", size=7.5, bold=True)
+    return [stacked([head, *blocks], 3)] if blocks else []
 
 
 def _numbering(analysis: AnalysisRecord, marks: Topic, views: list[Aspect]) -> list[Block]:
