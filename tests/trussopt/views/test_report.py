@@ -237,7 +237,7 @@ def test_a_result_has_its_search_and_repeats_exactly(page):
     assert "Best mass 16.4 kg." in found.text
     assert "Seed 7" in found.text
     assert result.model.digest in found.text
-    assert found.tags.count("img") == 1
+    assert found.tags.count("img") == (len(result.history) > 2)
     assert page(result).html == found.html
 
 

@@ -21,7 +21,7 @@ from trussopt.views.tables.sheet import cut
 
 SEARCH, APPENDIX = "Search", "Appendix: long tables of inputs"  # the last chapters
 LONG = 24  # rows; a longer table of groups goes on among the results, and one of inputs goes to the appendix
-PRINTED_WORKINGS, MOST_WORKINGS = 12, 200  # groups; and half as many kinds of joint
+PRINTED_WORKINGS, MOST_WORKINGS = 12, 200  # groups; kinds of joint get fewer
 
 
 def report_of(subject: object) -> Report:
@@ -100,7 +100,7 @@ def _workings(analysis: AnalysisRecord) -> Chapter:
 def _joints(analysis: AnalysisRecord) -> Chapter:
     lines = ["The working is that of the most heavily used joint of each type and set of groups. Welds are not sized."]
     lines.append("The symbols are those of EN 1993-1-8 under either code. A round tube's b and h are its diameter.")
-    found, most = joints.workings(analysis, MOST_WORKINGS // 2), PRINTED_WORKINGS // 2
+    found, most = joints.workings(analysis, MOST_WORKINGS // 2), PRINTED_WORKINGS // 3
     lines += [f"No more than {len(found)} joints are worked out."] * (len(found) == MOST_WORKINGS // 2)
     sheets = [joints.schedule(analysis), *chain(*found[:most])]
     return Chapter("Joints", lines, sheets, joints.assumptions(analysis), folded=list(chain(*found[most:])))
@@ -153,5 +153,5 @@ def _search(result: ResultRecord) -> Chapter:
     if not result.proven and not result.unproven and result.gap is None:
         doubt = "a better design may exist" if result.feasible else "a feasible design may still exist"
         lines.append(f"The search is no proof: {doubt}.")
-    figure = plots.offscreen(result, "convergence") if result.history else None
+    figure = plots.offscreen(result, "convergence") if len(result.history) > 2 else None
     return Chapter(SEARCH, lines, [results.stages(result)], figure=figure)

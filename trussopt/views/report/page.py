@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 MOST_ROWS = 2000  # of one table
 WHOLE_UP_TO = 200  # rows; a longer table is folded away, and only its leading rows print
 MOST_PRINTED = 40
-BLOCK, NARROW = 40, 5  # a table of so few columns is set in blocks of so many rows, side by side
+BLOCK, NARROW = 50, 5  # a table of so few columns is set in blocks of so many rows, side by side
 SCRIPTS = ("camera.js", "palette.js", "drawing.js", "hover.js", "viewer.js")
 
 

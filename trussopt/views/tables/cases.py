@@ -65,7 +65,8 @@ def _factor(analysis: AnalysisRecord, limit: str, factors: Mapping[str, float | 
 
 def _force_scales(analysis: AnalysisRecord) -> Floats:
     statics = analysis.shown[0]
-    return np.maximum(np.abs(statics.applied).max(axis=(0, 1)), np.abs(statics.forces).max(axis=0))
+    # Rounded coordinates leave reactions of a millionth where symmetry would leave none.
+    return 1e3 * np.maximum(np.abs(statics.applied).max(axis=(0, 1)), np.abs(statics.forces).max(axis=0))
 
 
 def reactions(analysis: AnalysisRecord) -> Sheet:

@@ -109,7 +109,10 @@ def _proven(result: "ResultRecord") -> list[str]:
 
 def effort(result: "ResultRecord") -> list[str]:
     """How the search went, and where more might be gained."""
-    work = f"{result.evaluations:,} evaluations" + f", {result.gradients:,} gradients" * bool(result.gradients)
+    work = (
+        f"{result.evaluations:,} evaluations"
+        + f", {result.gradients:,} gradient{'s' * (result.gradients > 1)}" * bool(result.gradients)
+    )
     work += f", {result.failures:,} failed designs" * bool(result.failures)
     lines = [
         f"Method {result.method}, seed {result.seed}: {work}; best at {result.best_at:,}.",
